@@ -1,0 +1,1 @@
+"""Fields, polynomials and series: what the rest needs beyond Sage. Internal."""

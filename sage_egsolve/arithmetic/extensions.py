@@ -1,0 +1,152 @@
+"""One field for each irreducible factor, and its conjugate copies."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
+from sage.rings.number_field.number_field import NumberField
+from sage.rings.qqbar import AA, QQbar
+from sage.rings.rational_field import QQ
+
+from .fields import (
+    Field,
+    FieldMap,
+    Polynomial,
+    Scalar,
+    fresh_name,
+    has_parameters,
+    names_in,
+    polynomials_over,
+)
+
+
+@dataclass(frozen=True)
+class Root:
+    """An element ``value`` of ``field``, with the map ``embed`` from the base field into ``field``."""
+
+    base: Field
+    field: Field
+    embed: FieldMap
+    value: Scalar
+    degree: int = 1
+
+    def mapped(self, polynomial: Polynomial) -> Polynomial:
+        """A polynomial over the base field, as one over ``field``."""
+        if self.field is self.base:
+            return polynomial
+        return self._polynomials([self.embed(c) for c in polynomial.list()])
+
+    @cached_property
+    def _polynomials(self) -> Any:
+        return polynomials_over(self.field, "n")
+
+
+@dataclass(frozen=True)
+class Conjugate:
+    """One of the conjugates of a root, with the map ``convert`` from the field where the work was done."""
+
+    field: Field
+    convert: FieldMap
+
+
+def root_in(base: Field, value: Any) -> Root:
+    return Root(base, base, base, base(value))
+
+
+def adjoin_root(base: Field, factor: Polynomial) -> Root:
+    """A root of a monic irreducible polynomial, in the least field that holds it."""
+    if factor.degree() == 1:
+        return Root(base, factor.base_ring(), factor.base_ring(), -factor[0])
+    name = fresh_name("r", names_in(base))
+    if base is QQ:
+        field = NumberField(QQ["x"](factor.list()), name, check=False)
+    elif has_parameters(base):
+        field = factor.parent().quotient(factor, name)
+    else:
+        return _adjoin_to_number_field(base, factor, name)
+    return Root(base, field, field, field.gen(), factor.degree())
+
+
+def _adjoin_to_number_field(base: Field, factor: Polynomial, name: str) -> Root:
+    """Find a primitive element by linear algebra; Sage's relative fields want integral polynomials."""
+    to_vector = base.absolute_vector_space()[2]
+    generator = base.absolute_generator()
+    degree = factor.degree() * base.absolute_degree()
+
+    def coordinates(polynomial: Polynomial) -> Any:
+        return vector(QQ, [c for i in range(factor.degree()) for c in to_vector(polynomial[i])])
+
+    for multiple in count():
+        primitive = factor.parent()([multiple * generator, 1])
+        powers = [factor.parent().one()]
+        for _ in range(degree):
+            powers.append(powers[-1] * primitive % factor)
+        basis = matrix([coordinates(power) for power in powers[:-1]])
+        if basis.rank() == degree:
+            break
+    minimal = QQ["x"]([*-basis.solve_left(coordinates(powers[-1])), 1])
+    field = NumberField(minimal, name, check=False)
+    image = field(list(basis.solve_left(coordinates(factor.parent()(generator)))))
+
+    def embed(value: Scalar) -> Scalar:
+        return field(QQ["x"](list(to_vector(base(value))))(image))
+
+    return Root(base, field, embed, field.gen() - multiple * image, factor.degree())
+
+
+def conjugates(root: Root, first_number: int) -> list[Conjugate]:
+    """
+    The conjugates of ``root`` over its base, with generators named ``r<first_number>``, and so on.
+
+    Number fields come with an embedding in ``QQbar``. Roots over parameters differ by name only.
+    """
+    if root.degree == 1:
+        return [Conjugate(root.field, _unchanged)]
+    names = [fresh_name(f"r{first_number + i}", names_in(root.base)) for i in range(root.degree)]
+    if has_parameters(root.base):
+        modulus = root.field.modulus()
+        fields = [modulus.parent().quotient(modulus, name) for name in names]
+    else:
+        fields = [
+            NumberField(root.field.polynomial(), name, embedding=value, check=False)
+            for name, value in zip(names, _complex_generators(root))
+        ]
+    return [Conjugate(field, _copy_into(field)) for field in fields]
+
+
+def _unchanged(value: Scalar) -> Scalar:
+    return value
+
+
+def _copy_into(field: Field) -> FieldMap:
+    if has_parameters(field.base_ring()) or field.degree() == 2:
+        return lambda value: field(value.list())
+    # The defining polynomials are equal, and a conversion by coordinates would cost long gcds.
+    return lambda value: value._copy_for_parent(field)
+
+
+def complex_value(value: Scalar) -> Any:
+    """The image in ``QQbar`` of a number. A field without an embedding takes its first one."""
+    field = value.parent()
+    if QQbar.has_coerce_map_from(field):
+        return QQbar(value)
+    if field.coerce_embedding() is not None:
+        return QQbar(value)
+    return field.embeddings(QQbar)[0](value)
+
+
+def _complex_generators(root: Root) -> list[Any]:
+    """The values of the generator of ``root.field`` that agree with the embedding of the base."""
+    values = root.field.polynomial().roots(QQbar, multiplicities=False)
+    if root.base is not QQ and root.base.absolute_degree() > 1:
+        generator = root.base.absolute_generator()
+        wanted = complex_value(generator)
+        others = root.base.absolute_polynomial().roots(QQbar, multiplicities=False)
+        # Comparing distances needs intervals only, where equality would need a splitting field.
+        radius = sorted(abs(other - wanted).n(200) for other in others)[1] / 2
+        image = root.embed(generator).polynomial()
+        values = [value for value in values if abs(image(value) - wanted) < radius.exact_rational()]
+    return [AA(value) if value.imag() == 0 else value for value in values]

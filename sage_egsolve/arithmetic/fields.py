@@ -1,0 +1,127 @@
+"""The fields of constants: which are supported, and how two of them combine."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from sage.categories.pushout import pushout
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.integer_ring import ZZ
+from sage.rings.number_field.number_field_base import NumberField
+from sage.rings.number_field.order import Order
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.qqbar import AA, QQbar
+from sage.rings.rational_field import QQ
+from sage.structure.coerce_exceptions import CoercionException
+from sage.symbolic.ring import SR
+
+Field = Any
+Scalar = Any
+Polynomial = Any
+FieldMap = Callable[[Scalar], Scalar]
+
+
+def is_number_field(field: Field) -> bool:
+    return field is not QQ and isinstance(field, NumberField)
+
+
+def is_algebraic_closure(field: Field) -> bool:
+    """Whether ``field`` is ``QQbar`` or its real part."""
+    return field is QQbar or field is AA
+
+
+def has_parameters(field: Field) -> bool:
+    return isinstance(field, FractionField_generic)
+
+
+def is_parameter_extension(field: Field) -> bool:
+    """Whether ``field`` is a field of parameters with a root adjoined, as for the exponent √a."""
+    return isinstance(field, PolynomialQuotientRing_generic)
+
+
+def names_in(field: Field) -> tuple[str, ...]:
+    """The names of all generators of ``field`` over the rationals."""
+    if field is QQ or is_algebraic_closure(field):
+        return ()
+    return (*field.variable_names(), *names_in(field.base_ring()))
+
+
+def fresh_name(name: str, taken: Iterable[str]) -> str:
+    taken = set(taken)
+    while name in taken:
+        name += "_"
+    return name
+
+
+def polynomials_over(field: Field, name: str) -> Any:
+    """The ring ``field[name]``, with another name if that one is a generator of ``field``."""
+    return PolynomialRing(field, fresh_name(name, names_in(field)))
+
+
+def parameter_field(numbers: Field, names: Iterable[str]) -> Field:
+    names = list(dict.fromkeys(names))
+    if not names:
+        return numbers
+    if is_algebraic_closure(numbers) or not numbers.is_absolute():
+        raise TypeError(f"parameters need QQ or an absolute number field below them, not {numbers}")
+    return PolynomialRing(numbers, names).fraction_field()
+
+
+def _numbers_and_parameters(field: Field) -> tuple[Field, tuple[str, ...]]:
+    return (field.base_ring(), field.variable_names()) if has_parameters(field) else (field, ())
+
+
+def constant_field(ring: Any) -> Field:
+    """The supported field that ``ring`` is promoted to."""
+    if ring is ZZ or ring is QQ or ring is int:
+        return QQ
+    if is_algebraic_closure(ring) or is_number_field(ring):
+        return ring
+    if isinstance(ring, Order):
+        return ring.number_field()
+    if isinstance(ring, FractionField_generic):
+        return constant_field(ring.ring())
+    if isinstance(ring, PolynomialRing_commutative | MPolynomialRing_base):
+        numbers, names = _numbers_and_parameters(constant_field(ring.base_ring()))
+        return parameter_field(numbers, names + ring.variable_names())
+    raise TypeError(_why_unsupported(ring))
+
+
+def _why_unsupported(ring: Any) -> str:
+    supported = "use QQ, a number field, QQbar, AA, or rational functions in parameters"
+    if ring is SR:
+        return f"the symbolic ring has no reliable zero test; {supported}"
+    if ring in (float, complex) or (hasattr(ring, "is_exact") and not ring.is_exact()):
+        return f"floating-point or otherwise inexact coefficients ({ring}) are not supported; {supported}"
+    if hasattr(ring, "characteristic") and ring.characteristic():
+        return f"the constants must have characteristic 0, but {ring} has characteristic {ring.characteristic()}"
+    return f"{ring} is not a supported field of constants; {supported}"
+
+
+def common_field(first: Field, second: Field) -> Field:
+    """A field that both fields convert into, or ``TypeError``."""
+    if first.has_coerce_map_from(second):
+        return first
+    if second.has_coerce_map_from(first):
+        return second
+    if has_parameters(first) or has_parameters(second):
+        numbers, names = _numbers_and_parameters(first)
+        other_numbers, other_names = _numbers_and_parameters(second)
+        if not is_parameter_extension(numbers) and not is_parameter_extension(other_numbers):
+            return parameter_field(common_field(numbers, other_numbers), names + other_names)
+    for closure in (AA, QQbar):
+        if closure.has_coerce_map_from(first) and closure.has_coerce_map_from(second):
+            return closure
+    try:
+        return constant_field(pushout(first, second))
+    except (CoercionException, TypeError, ValueError) as error:
+        raise TypeError(f"no common field of constants for {first} and {second}") from error
+
+
+def settled(value: Scalar) -> Scalar:
+    """Return ``value``; in ``QQbar``, as a number field element, so that no expression tree grows."""
+    if is_algebraic_closure(value.parent()):
+        value.exactify()
+    return value

@@ -1,0 +1,281 @@
+"""
+Laurent series that never test an infinite stream for zero.
+
+A :class:`Series` is a rational function plus a finite sum of shifted streams. Building one reads no
+coefficient, and reading one reads of its sources only what it must. An interrupted read loses nothing.
+"""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from operator import mul
+from typing import Any
+
+from .fields import Field, FieldMap, Scalar
+
+RationalFunction = Any
+
+# Up to this many new coefficients of a product are cheaper one by one than by a polynomial product.
+_FEW = 8
+
+
+def valuation(function: RationalFunction) -> int:
+    """The order at 0 of a nonzero rational function."""
+    return int(function.numerator().valuation() - function.denominator().valuation())
+
+
+def apply_theta(function: RationalFunction) -> RationalFunction:
+    """Return x·d/dx of a polynomial or a rational function."""
+    return function.derivative() * function.parent().gen()
+
+
+def map_function(function: RationalFunction, functions: Any, embed: FieldMap) -> RationalFunction:
+    """Carry a rational function into the field ``functions``, coefficient by coefficient."""
+    numerator, denominator = (
+        functions.ring()([embed(c) for c in part.list()])
+        for part in (function.numerator(), function.denominator())
+    )
+    return functions(numerator, denominator)
+
+
+class Stream:
+    """Coefficients on demand; those below ``start`` are zero."""
+
+    @cached_property
+    def start(self) -> int:
+        raise NotImplementedError
+
+    def read(self, first: int, stop: int) -> list[Scalar]:
+        """The coefficients of degree ``first`` to ``stop - 1``, where ``start <= first``."""
+        raise NotImplementedError
+
+    @cached_property
+    def derivative(self) -> "Derivative":
+        return Derivative(self)
+
+
+class Source(Stream):
+    """A stream given by a function that does its own caching. Sources with one ``key`` are equal."""
+
+    def __init__(
+        self, coefficient: Callable[[int], Scalar], start: int | Callable[[], int], key: Hashable = None
+    ) -> None:
+        self.coefficient = coefficient
+        self._start = start
+        self._key = object() if key is None else key
+
+    @cached_property
+    def start(self) -> int:
+        return self._start() if callable(self._start) else self._start
+
+    def read(self, first: int, stop: int) -> list[Scalar]:
+        return list(map(self.coefficient, range(first, stop)))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Source) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+
+class Mapped(Source):
+    """A stream carried into another field."""
+
+    def __init__(self, stream: Stream, field: Field, embed: FieldMap) -> None:
+        super().__init__(lambda n: self.read(n, n + 1)[0], lambda: stream.start, (stream, field, embed))
+        self._stream = stream
+        self._embed = embed
+
+    def read(self, first: int, stop: int) -> list[Scalar]:
+        return list(map(self._embed, self._stream.read(first, stop)))
+
+
+class Derivative(Stream):
+    """The image of a stream under θ."""
+
+    def __init__(self, stream: Stream) -> None:
+        self.stream = stream
+
+    @cached_property
+    def start(self) -> int:
+        return self.stream.start
+
+    def read(self, first: int, stop: int) -> list[Scalar]:
+        return list(map(mul, self.stream.read(first, stop), range(first, stop)))
+
+
+class Product(Stream):
+    """The product of two nonzero series."""
+
+    def __init__(self, left: "Series", right: "Series") -> None:
+        self.factors = (left, right)
+        self._known: tuple[list[Scalar], list[Scalar]] = ([], [])
+        self._values: list[Scalar] = []
+
+    @cached_property
+    def start(self) -> int:
+        return sum(factor.start for factor in self.factors)
+
+    def read(self, first: int, stop: int) -> list[Scalar]:
+        length = stop - self.start
+        if length > len(self._values):
+            self._values += self._further(length)
+        return self._values[first - self.start : length]
+
+    def _further(self, length: int) -> list[Scalar]:
+        for factor, known in zip(self.factors, self._known):
+            stop = factor.start + length
+            known += factor.read(factor.start + len(known), min(stop, factor.stop or stop))
+        short, long = sorted(self._known, key=len)
+        done = len(self._values)
+        ring = self.factors[0].polynomials
+        if length - done > _FEW:
+            return ring(short)._mul_trunc_(ring(long), length).padded_list(length)[done:]
+        zero = ring.base_ring().zero()
+        return [
+            sum((c * long[n - k] for k, c in enumerate(short[: n + 1]) if c), zero) for n in range(done, length)
+        ]
+
+
+class _Expansion(Stream):
+    """The series of a nonzero rational function."""
+
+    def __init__(self, function: RationalFunction) -> None:
+        self.start = valuation(function)
+        numerator, denominator = function.numerator(), function.denominator()
+        self._numerator = numerator >> numerator.valuation()
+        self._denominator = denominator >> denominator.valuation()
+        self.is_finite = self._denominator.degree() == 0
+        self._values = (self._numerator * ~self._denominator[0]).list() if self.is_finite else []
+        self.stop = self.start + len(self._values) if self.is_finite else None
+
+    def read(self, first: int, stop: int) -> list[Scalar]:
+        length = stop - self.start
+        if length > len(self._values) and not self.is_finite:
+            ahead = max(length, 3 * len(self._values) // 2)
+            inverse = self._denominator.inverse_series_trunc(ahead)
+            self._values = self._numerator._mul_trunc_(inverse, ahead).padded_list(ahead)
+        values = self._values[first - self.start : length]
+        return values + [self._numerator.base_ring().zero()] * (stop - first - len(values))
+
+
+class Series:
+    """The series ``exact + Σ c·x^shift·stream``, where ``lazy`` maps ``(stream, shift)`` to ``c``."""
+
+    def __init__(self, exact: RationalFunction, lazy: dict[tuple[Stream, int], Scalar] | None = None) -> None:
+        self.exact = exact
+        self.lazy = {key: scalar for key, scalar in lazy.items() if scalar} if lazy else {}
+
+    @classmethod
+    def of_stream(cls, functions: Any, stream: Stream) -> "Series":
+        """A stream as a series over the base of the field of rational functions ``functions``."""
+        return cls(functions.zero(), {(stream, 0): functions.base_ring().one()})
+
+    @property
+    def polynomials(self) -> Any:
+        return self.exact.parent().ring()
+
+    @property
+    def field(self) -> Field:
+        return self.exact.parent().base_ring()
+
+    def __bool__(self) -> bool:
+        """False only for a series that is zero as written."""
+        return bool(self.lazy or self.exact)
+
+    @cached_property
+    def _expansion(self) -> _Expansion:
+        return _Expansion(self.exact)
+
+    @cached_property
+    def _summands(self) -> list[tuple[Stream, int, Scalar]]:
+        summands = [(stream, shift, scalar) for (stream, shift), scalar in self.lazy.items()]
+        return [*summands, (self._expansion, 0, self.field.one())] if self.exact else summands
+
+    @cached_property
+    def start(self) -> int:
+        """A lower bound for the valuation, exact for a rational function; 0 for zero."""
+        return min((stream.start + shift for stream, shift, _ in self._summands), default=0)
+
+    @property
+    def stop(self) -> int | None:
+        """One more than the degree of a Laurent polynomial; ``None`` for any other series."""
+        if self.lazy:
+            return None
+        return self._expansion.stop if self.exact else 0
+
+    def read(self, first: int, stop: int) -> list[Scalar]:
+        """The coefficients of degree ``first`` to ``stop - 1``."""
+        total = None
+        for stream, shift, scalar in self._summands:
+            low = max(first, stream.start + shift)
+            if low >= stop:
+                continue
+            values = stream.read(low - shift, stop - shift)
+            if not scalar.is_one():
+                values = [scalar * value for value in values]
+            if total is None:
+                total = [self.field.zero()] * (low - first) + values if low > first else values
+            else:
+                total[low - first :] = [a + b for a, b in zip(total[low - first :], values)]
+        return [self.field.zero()] * (stop - first) if total is None else total
+
+    def __getitem__(self, degree: int) -> Scalar:
+        return self.read(degree, degree + 1)[0]
+
+    def terms_below(self, stop: int) -> dict[int, Scalar]:
+        """The nonzero coefficients of degree below ``stop``."""
+        stop = stop if self.stop is None else min(stop, self.stop)
+        return {n: c for n, c in enumerate(self.read(self.start, stop), self.start) if c}
+
+    def cut(self, stop: int) -> RationalFunction:
+        """The terms of degree below ``stop``, as a rational function."""
+        if self.stop is not None and self.stop <= stop:
+            return self.exact
+        functions = self.exact.parent()
+        return functions(self.polynomials(self.read(self.start, stop))) * functions.gen() ** self.start
+
+    def __add__(self, other: "Series") -> "Series":
+        if not self or not other:
+            return self or other
+        lazy = dict(self.lazy)
+        for key, scalar in other.lazy.items():
+            lazy[key] = lazy[key] + scalar if key in lazy else scalar
+        return Series(self.exact + other.exact, lazy)
+
+    def __neg__(self) -> "Series":
+        return Series(-self.exact, {key: -scalar for key, scalar in self.lazy.items()})
+
+    def __sub__(self, other: "Series") -> "Series":
+        return self + -other
+
+    def __mul__(self, other: "Series") -> "Series":
+        if not self or not other:
+            return other if self else self
+        if not self.lazy and not other.lazy:
+            return Series(self.exact * other.exact)
+        for monomial, series in ((self, other), (other, self)):
+            if monomial.stop is not None and monomial.stop == monomial.start + 1:
+                return series.scaled(monomial[monomial.start], monomial.start)
+        return Series.of_stream(self.exact.parent(), Product(self, other))
+
+    def scaled(self, scalar: Any, shift: int = 0) -> "Series":
+        """Return ``scalar·x^shift`` times this series."""
+        scalar = self.field(scalar)
+        exact = self.exact and self.exact * scalar * self.exact.parent().gen() ** shift
+        return Series(exact, {(stream, k + shift): c * scalar for (stream, k), c in self.lazy.items()})
+
+    def theta(self) -> "Series":
+        derived = Series(apply_theta(self.exact), {(s.derivative, k): c for (s, k), c in self.lazy.items()})
+        return derived + Series(self.exact.parent().zero(), {(s, k): k * c for (s, k), c in self.lazy.items()})
+
+    def over(self, functions: Any, embed: FieldMap | None = None) -> "Series":
+        """This series over the base of the field of rational functions ``functions``."""
+        if functions is self.exact.parent():
+            return self
+        field = functions.base_ring()
+        embed = embed or field
+        lazy = {
+            (stream if field is self.field else Mapped(stream, field, embed), shift): embed(scalar)
+            for (stream, shift), scalar in self.lazy.items()
+        }
+        return Series(map_function(self.exact, functions, embed), lazy)

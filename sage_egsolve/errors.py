@@ -1,0 +1,33 @@
+"""The errors that this package adds to Sage's ``TypeError`` and ``ValueError``."""
+
+
+class RankError(ValueError):
+    r"""
+    A system is proved not to have full rank.
+
+    EXAMPLES::
+
+        sage: from sage_egsolve import ThetaAlgebra
+        sage: R.<x> = QQ[]
+        sage: A.<theta> = ThetaAlgebra(R)
+        sage: A.matrix([[theta, x], [theta^2, theta*x]]).laurent_solutions()
+        Traceback (most recent call last):
+        ...
+        RankError: the system does not have full rank: its equations are dependent
+    """
+
+
+class LimitError(RuntimeError):
+    r"""
+    A stated limit was reached. The message names the keyword that raises it.
+
+    EXAMPLES::
+
+        sage: from sage_egsolve import ThetaAlgebra
+        sage: R.<x> = QQ[]
+        sage: A.<theta> = ThetaAlgebra(R)
+        sage: (theta*(theta - 10^9) + x).laurent_solutions()
+        Traceback (most recent call last):
+        ...
+        LimitError: the exponents are 1000000000 apart, more than max_gap=10000; raise max_gap to go on
+    """

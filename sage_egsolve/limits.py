@@ -1,0 +1,40 @@
+"""The limits that keep undecidable or hopeless searches finite."""
+
+from dataclasses import dataclass, fields
+from numbers import Integral
+from typing import Any
+
+
+def integer(value: Any, name: str, least: int | None = None) -> int:
+    """Return the argument called ``name`` as an ``int``, or say what is wrong with it."""
+    try:
+        is_integer = isinstance(value, Integral) or value.denominator() == 1
+    except (AttributeError, TypeError):
+        is_integer = False
+    try:
+        result = int(value) if is_integer and int(value) == value else None
+    except TypeError:
+        result = None
+    if result is None:
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if least is not None and result < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    return result
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The keywords that the solver methods share; doc/limits.rst explains them."""
+
+    max_shifts: int = 300
+    max_work: int = 10**8
+    max_gap: int = 10**4
+    max_window: int = 600
+
+    @classmethod
+    def from_keywords(cls, keywords: dict[str, Any]) -> "Limits":
+        names = [field.name for field in fields(cls)]
+        for name in keywords:
+            if name not in names:
+                raise TypeError(f"unknown keyword {name!r}; the limits are {', '.join(names)}")
+        return cls(**{name: integer(value, name, 0) for name, value in keywords.items()})
