@@ -1,0 +1,1 @@
+"""Terms, the induced recurrence, EG-eliminations, rank and width. Internal."""

@@ -1,0 +1,80 @@
+"""One row of a transformed recurrence, kept as the finite operator that makes it from the original rows."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+from ..arithmetic.fields import Polynomial
+from .terms import Row, Terms, latest
+
+
+def sparse_sum(items: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    """Add the values of equal keys, and drop zeros."""
+    total: dict[Any, Any] = {}
+    for key, value in items:
+        total[key] = total[key] + value if key in total else value
+    return {key: value for key, value in total.items() if value}
+
+
+def translated(polynomial: Polynomial, shift: Any) -> Polynomial:
+    """Return ``polynomial(n + shift)``."""
+    if not shift or polynomial.degree() < 1:
+        return polynomial
+    return polynomial(polynomial.parent()([shift, 1]))
+
+
+class Equation:
+    """
+    The recurrence ``Σ h(n)·E^s·R_i``, where ``combination`` maps ``(s, i)`` to ``h``.
+
+    ``R_i`` is row ``i`` of the recurrence induced by ``terms``. No positive power of ``E`` is left in the sum.
+    """
+
+    def __init__(self, terms: Terms, combination: dict[tuple[int, int], Polynomial]) -> None:
+        self.terms = terms
+        self.combination = combination
+        self._expanded: dict[int, Row] = {}
+
+    @classmethod
+    def original(cls, terms: Terms, row: int) -> "Equation":
+        return cls(terms, {(0, row): terms.ring.one()})
+
+    @classmethod
+    def combined(cls, summands: list[tuple[Polynomial, "Equation"]]) -> "Equation":
+        items = ((key, p * h) for p, equation in summands for key, h in equation.combination.items())
+        return cls(summands[0][1].terms, sparse_sum(items))
+
+    @cached_property
+    def depth(self) -> int:
+        """The highest term of the system that the leading row depends on."""
+        return max(shift for shift, _ in self.combination)
+
+    @cached_property
+    def stop(self) -> int | None:
+        """The lag from which this equation has no term, if there is one."""
+        stops = self.terms.stops
+        return latest([None if (stop := stops[i]) is None else stop - s for s, i in self.combination])
+
+    def term(self, lag: int) -> Row:
+        """The row ``p`` such that ``p(n - lag)·z(n - lag)`` is a summand of this equation."""
+        if lag not in self._expanded:
+            self._expanded[lag] = self.partial_term(lag, lag + self.depth + 1)
+        return self._expanded[lag]
+
+    def partial_term(self, lag: int, stop: int) -> Row:
+        """As :meth:`term`, for the system cut before degree ``stop``."""
+        products = []
+        for (shift, i), polynomial in self.combination.items():
+            if lag + shift < stop and (row := self.terms.row(i, lag + shift)):
+                factor = translated(polynomial, lag)
+                products += [(j, factor * entry) for j, entry in row.items()]
+        return sparse_sum(products)
+
+    def shifted(self, count: int) -> "Equation":
+        """Apply ``E^count``; the terms of lower lag must be zero."""
+        if not count:
+            return self
+        combination = {(s + count, i): translated(h, count) for (s, i), h in self.combination.items()}
+        shifted = Equation(self.terms, combination)
+        shifted._expanded[0] = self.term(count)
+        return shifted
