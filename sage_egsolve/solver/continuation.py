@@ -1,0 +1,172 @@
+"""Continue a solution past its first terms, with the engine that suits the operator."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from sage.rings.integer_ring import ZZ
+
+from ..arithmetic.fields import Scalar
+from .exponents import ExponentClass
+from .first_terms import coordinate
+from .flattening import Flattening
+from .forcing import forcing, right_summand
+from .plain import History, RightSide, append_term
+from .relaxed import BLOCK, FarTerms, RelaxedProducts
+from .short_recurrence import ShortRecurrence, Term, unknowns_of
+
+# Polynomial coefficients of higher degree are faster by relaxed products.
+_LONGEST_SHORT = 48
+# Over the integers a step is cheap next to the cost of starting a run, so runs go ahead of the reader.
+_LONGEST_RUN = 128
+
+
+class Engines:
+    """What the solutions of one class share when they are continued."""
+
+    def __init__(self, exponents: ExponentClass) -> None:
+        self.exponents = exponents
+        elimination = exponents.elimination
+        stop = elimination.terms.stop
+        self.is_short = stop is not None and stop <= _LONGEST_SHORT + elimination.depth
+        self.flattening = Flattening(exponents, elimination.depth + (stop or 0 if self.is_short else BLOCK))
+
+    @cached_property
+    def far(self) -> FarTerms:
+        return FarTerms(self.flattening)
+
+    @cached_property
+    def _dependents(self) -> dict[int, list[int]]:
+        """For each component, those whose equations involve it."""
+        elimination = self.exponents.elimination
+        dependents: dict[int, list[int]] = {j: [] for j in range(elimination.terms.size)}
+        for solved in elimination.triangular:
+            equation = solved.equation
+            if self.is_short:
+                columns = {j for lag in range(equation.stop or 0) for j in equation.term(lag)}
+            else:
+                columns = {j for _, i in equation.combination for j in elimination.terms.rows[i]}
+            for j in columns:
+                dependents[j].append(solved.column)
+        return dependents
+
+    def log_counts(self, head: History, right: RightSide | None) -> dict[int, int]:
+        """For each component that can be nonzero, the number of its powers of log; in the order of solving."""
+        triangular = self.exponents.elimination.triangular
+        pending = [(len(value), j) for term in head.values() for j, value in term.items()]
+        if right is not None:
+            pending += [(len(right.rows[i]), s.column) for s in triangular for _, i in s.equation.combination]
+        counts: dict[int, int] = {}
+        pending.sort()
+        while pending:
+            count, j = pending.pop()
+            if count > counts.get(j, 0):
+                counts[j] = count
+                pending += [(count, other) for other in self._dependents[j]]
+        return {solved.column: counts[solved.column] for solved in triangular if solved.column in counts}
+
+
+class Continuation:
+    """
+    The solution whose terms below ``stop`` are ``head``; ``stop`` lies past every special index.
+
+    Every change of state is one assignment or one extension of a list, so an interrupt loses only work.
+    """
+
+    def __init__(self, engines: Engines, head: History, stop: int, right: RightSide | None = None) -> None:
+        self._engines = engines
+        self._right = right
+        self._history = dict(sorted(head.items()))
+        self._known = stop
+        self._zero = engines.exponents.field.zero()
+        self.start = min(head, default=stop)
+        self.log_counts = engines.log_counts(head, right)
+        # The first terms stay with the plain method: a block would read too far ahead in the operator.
+        self._handover = stop if engines.is_short else max(stop, self.start + BLOCK)
+        length = engines.exponents.elimination.terms.stop
+        self._origin = min(self.start if length is None else max(self.start, stop - length), self._handover - 1)
+        self._terms: list[Term] = []
+        self._readers: dict[tuple[int, int], Callable[[int], Scalar]] = {}
+
+    def reader(self, component: int, power: int) -> Callable[[int], Scalar]:
+        """The function from n to the coefficient of ``x^(λ+n)·log(x)^power/power!`` in one component."""
+        if (component, power) not in self._readers:
+            self._readers[component, power] = self._new_reader(component, power)
+        return self._readers[component, power]
+
+    def _new_reader(self, component: int, power: int) -> Callable[[int], Scalar]:
+        coordinates = self._engines.flattening.coordinates
+        first = self._unknowns[component, power, 0]
+        last, element = first + coordinates.degree, coordinates.element
+        terms, origin, handover = self._terms, self._origin, self._handover
+        values: dict[int, Scalar] = {}
+
+        def coefficient(n: int) -> Scalar:
+            if n in values:
+                return values[n]
+            if n < handover:
+                self._extend_plainly(n + 1)
+                return coordinate(self._history, (n, -power, component)) or self._zero
+            while n - origin >= len(terms):
+                self._run(n - origin + 1)
+            numerators, denominator = terms[n - origin]
+            value = values[n] = element(numerators[first:last], denominator)
+            return value
+
+        return coefficient
+
+    def _extend_plainly(self, stop: int) -> None:
+        while self._known < stop:
+            append_term(self._engines.exponents, self._history, self._known, self._right)
+            self._known += 1
+
+    @cached_property
+    def _unknowns(self) -> dict[Any, int]:
+        return unknowns_of(self.log_counts, self._engines.flattening.coordinates.degree)
+
+    @cached_property
+    def _forced(self) -> dict[Any, int]:
+        """The entries of the forcing that can be nonzero."""
+        counts = {}
+        for i, row in enumerate(self._engines.exponents.elimination.terms.rows):
+            from_far = [] if self._engines.is_short else [self.log_counts.get(j, 0) for j in row]
+            counts[i] = max([0 if self._right is None else len(self._right.rows[i]), *from_far])
+        return unknowns_of(counts, self._engines.flattening.coordinates.degree)
+
+    @cached_property
+    def _recurrence(self) -> ShortRecurrence:
+        return ShortRecurrence(self._engines.flattening, self.log_counts, self._forced)
+
+    @cached_property
+    def _products(self) -> RelaxedProducts:
+        return RelaxedProducts(self._engines.far, self._unknowns, self._origin)
+
+    def _first_terms(self) -> list[Term]:
+        self._extend_plainly(self._handover)
+        coordinates, size = self._engines.flattening.coordinates, len(self._unknowns)
+        values = [
+            coordinates.of(coordinate(self._history, (n, -k, j)) or self._zero)[a]
+            for n in range(self._origin, self._handover)
+            for j, k, a in self._unknowns
+        ]
+        numerators, denominator = coordinates.numerators.clear(values)
+        return [(numerators[i : i + size], denominator) for i in range(0, len(values), size)]
+
+    def _run(self, wanted: int) -> None:
+        """Append some terms, on the way to ``wanted`` of them."""
+        terms, engines = self._terms, self._engines
+        if not terms:
+            terms += self._first_terms()
+        coordinates, done = engines.flattening.coordinates, len(terms)
+        goes_ahead = coordinates.numerators.ring is ZZ and self._right is None
+        stop = min(max(wanted, done + max(BLOCK, done // 16)) if goes_ahead else wanted, done + _LONGEST_RUN)
+        if not engines.is_short:
+            stop = min(stop, (done // BLOCK + 1) * BLOCK)
+        extra = None
+        if self._forced:
+            length = stop - done + engines.exponents.elimination.depth
+            summands = [] if engines.is_short else list(self._products.summands(terms))
+            if self._right is not None:
+                summands.append(right_summand(coordinates, self._right, self._origin + done, length))
+            extra = forcing(coordinates, summands, self._forced, terms[-1], length)
+        terms += self._recurrence.run(terms, self._origin + done, self._origin + stop, extra)

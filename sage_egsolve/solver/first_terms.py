@@ -1,0 +1,162 @@
+"""
+The finite part of the problem: all solutions of a class, up to the last root or constraint.
+
+Each root of a pivot starts new candidates, and each constraint cuts their span down.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sage.arith.misc import factorial
+
+from ..arithmetic.fields import Scalar
+from ..errors import LimitError
+from ..limits import Limits
+from .exponents import ExponentClass
+from .plain import History, Index, RightSide, linear_combination
+
+# (n, -k, component) for x^(λ+n)·log(x)^k: tuples sort in the order of the canonical basis.
+Monomial = tuple[int, int, int]
+
+# Across a gap past the limit, only solutions that end within this many terms are followed.
+_SHORT_RUN = 100
+# A term costs as much as all before it when the coefficients are infinite.
+_INFINITE_GAP_DIVISOR = 10
+
+
+@dataclass
+class _Candidate:
+    history: History
+    right: RightSide | None = None
+
+
+class NoSolution(Exception):
+    """The right-hand side fails a condition that no homogeneous solution can make up for."""
+
+
+def coordinates(history: History) -> dict[Monomial, Scalar]:
+    return {
+        (n, -k, j): c for n, term in history.items() for j, v in term.items() for k, c in enumerate(v) if c
+    }
+
+
+def coordinate(history: History, monomial: Monomial) -> Any:
+    n, k, j = monomial
+    value = history.get(n, {}).get(j, [])
+    return value[-k] if -k < len(value) else 0
+
+
+def _impose(candidates: list[_Candidate], values: list[dict[Any, Scalar]]) -> list[_Candidate]:
+    """A basis of the combinations whose ``values`` vanish. A particular solution comes first, and stays."""
+    pairs = list(zip(candidates, values))
+    while violating := [i for i, (_, value) in enumerate(pairs) if value]:
+        pivot, pivot_value = pairs.pop(violating[-1])
+        if pivot.right is not None:
+            raise NoSolution
+        key = next(iter(pivot_value))
+        for i in violating[:-1]:
+            candidate, value = pairs[i]
+            if key in value:
+                ratio = -value[key] / pivot_value[key]
+                history = linear_combination([(1, candidate.history), (ratio, pivot.history)])
+                merged = value | {k: value.get(k, 0) + ratio * c for k, c in pivot_value.items()}
+                pairs[i] = (_Candidate(history, candidate.right), {k: c for k, c in merged.items() if c})
+    return [candidate for candidate, _ in pairs]
+
+
+def _advance(exponents: ExponentClass, candidates: list[_Candidate], n: int, logs: bool) -> list[_Candidate]:
+    elimination, field = exponents.elimination, exponents.field
+    index = Index(exponents, n)
+    is_root = n in exponents.roots
+    for solved in elimination.triangular:
+        for candidate in candidates:
+            index.solve(solved, candidate.history, candidate.right)
+        for k in range(index.multiplicity(solved.pivot) if is_root else 0):
+            if logs or k == 0:
+                candidates.append(_Candidate({n: {solved.column: [field.zero()] * k + [field.one()]}}))
+    conditions = [step.replaced for step in exponents.constraints.get(n, [])]
+    if is_root:
+        # Solving a block by its adjugate loses equations where its determinant vanishes.
+        conditions += [elimination.equations[i] for b in elimination.blocks if len(b.rows) > 1 for i in b.rows]
+    if not conditions and (logs or not is_root):
+        return candidates
+    values = []
+    for candidate in candidates:
+        residuals = [index.residual(equation, candidate.history, candidate.right) for equation in conditions]
+        if not logs:
+            residuals += [candidate.history.get(n, {}).get(j, [])[1:] for j in range(elimination.terms.size)]
+        values.append({(i, k): c for i, value in enumerate(residuals) for k, c in enumerate(value) if c})
+    return _impose(candidates, values)
+
+
+def _have_ended(exponents: ExponentClass, candidates: list[_Candidate], n: int) -> bool:
+    """Whether all terms from n to the next special index are zero."""
+    stop = exponents.elimination.terms.stop
+    for candidate in candidates:
+        if candidate.right is not None:
+            ends = [series.stop for row in candidate.right.rows for series in row if series]
+            if any(end is None or end > n for end in ends):
+                return False
+        if candidate.history and (stop is None or next(reversed(candidate.history)) + stop > n):
+            return False
+    return True
+
+
+def _sweep(
+    exponents: ExponentClass, candidates: list[_Candidate], n: int, logs: bool, limits: Limits
+) -> list[_Candidate]:
+    is_finite = exponents.elimination.terms.stop is not None
+    reach = limits.max_gap if is_finite else limits.max_gap // _INFINITE_GAP_DIVISOR
+    origin = n
+    for target in [special for special in exponents.special if special >= n]:
+        patience = _SHORT_RUN if is_finite else 0
+        while n < target and not _have_ended(exponents, candidates, n):
+            if target - origin > reach and (patience := patience - 1) < 0:
+                bound = "max_gap" if is_finite else f"1/{_INFINITE_GAP_DIVISOR} (for infinite series) of max_gap"
+                raise LimitError(
+                    f"the exponents are {target - origin} apart, more than {bound}={limits.max_gap}; "
+                    "raise max_gap to go on"
+                )
+            candidates = _advance(exponents, candidates, n, logs)
+            n += 1
+        origin += target - n
+        candidates = _advance(exponents, candidates, target, logs)
+        for candidate in candidates:
+            candidate.history = dict(sorted(candidate.history.items()))
+        n = target + 1
+    return candidates
+
+
+def _reduced(history: History, basis: dict[Monomial, History]) -> History:
+    summands = [(-c / coordinate(other, m), other) for m, other in basis.items() if (c := coordinate(history, m))]
+    return linear_combination([(1, history), *summands]) if summands else history
+
+
+def _echelon(histories: list[History]) -> dict[Monomial, History]:
+    """The reduced echelon basis, by leading monomial. That monomial, with log(x)^k itself, has coefficient 1."""
+    basis: dict[Monomial, History] = {}
+    for history in histories:
+        history = _reduced(history, basis)
+        leading = min(coordinates(history))
+        history = linear_combination([(factorial(-leading[1]) / coordinate(history, leading), history)])
+        basis = {m: _reduced(other, {leading: history}) for m, other in basis.items()} | {leading: history}
+    return dict(sorted(basis.items()))
+
+
+def homogeneous_heads(exponents: ExponentClass, logs: bool, limits: Limits) -> dict[Monomial, History]:
+    """The canonical basis of a class, up to its last special index."""
+    if not exponents.roots:
+        return {}
+    return _echelon([c.history for c in _sweep(exponents, [], exponents.roots[0], logs, limits)])
+
+
+def particular_head(exponents: ExponentClass, right: RightSide, logs: bool, limits: Limits) -> tuple[History, int]:
+    """
+    The first terms of the solution that lacks the leading monomials of the canonical basis, and where they stop.
+    """
+    start = right.start - exponents.elimination.depth
+    if not exponents.special or start > exponents.special[-1]:
+        return {}, start
+    first = min([start, *exponents.roots])
+    particular, *others = _sweep(exponents, [_Candidate({}, right)], first, logs, limits)
+    return _reduced(particular.history, _echelon([c.history for c in others])), exponents.special[-1] + 1

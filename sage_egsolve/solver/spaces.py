@@ -1,0 +1,133 @@
+"""The solutions of one class as lazy series: first terms, continued on demand."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from sage.arith.misc import factorial
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
+
+from ..arithmetic.extensions import Conjugate
+from ..arithmetic.fields import Scalar
+from ..arithmetic.series import Series, Source
+from ..limits import Limits
+from .continuation import Continuation, Engines
+from .exponents import ExponentClass
+from .first_terms import Monomial, coordinate, homogeneous_heads, particular_head
+from .plain import History, Index, RightSide
+
+# parts[k][j] is the series by which component j has x^(λ+shift)·log(x)^k.
+Parts = list[list[Series]]
+# (weight, solution, p): the weight times the p-th derivative of a solution with respect to log x.
+_Summand = tuple[Scalar, Continuation, int]
+
+# Longer polynomial solutions are not worth a dense representation, and stay lazy.
+_LONGEST_POLYNOMIAL = 10**5
+
+
+def _log_count(history: History) -> int:
+    return max((len(value) for term in history.values() for value in term.values()), default=0)
+
+
+def _function(summands: list[tuple[Scalar, Callable[[int], Scalar]]], shift: int) -> Callable[[int], Scalar]:
+    (weight, read), *others = summands
+    if others:
+        return lambda n: sum((w * r(n + shift) for w, r in others), weight * read(n + shift))
+    if weight != 1:
+        return lambda n: weight * read(n + shift)
+    return (lambda n: read(n + shift)) if shift else read
+
+
+def _series(
+    functions: Any, conjugate: Conjugate | None, summands: list[_Summand], j: int, k: int, start: int, shift: int
+) -> Series:
+    readers = [
+        (weight / factorial(k), solution.reader(j, k + p))
+        for weight, solution, p in summands
+        if k + p < solution.log_counts.get(j, 0)
+    ]
+    if not readers:
+        return Series(functions.zero())
+    read = _function(readers, shift)
+    if conjugate is None or conjugate.field is summands[0][0].parent():
+        return Series.of_stream(functions, Source(read, start - shift))
+    convert = conjugate.convert
+    return Series.of_stream(functions, Source(lambda n: convert(read(n)), start - shift))
+
+
+class Space:
+    """The canonical basis of the solutions ``x^λ·(Laurent series)``, with logarithms or without."""
+
+    def __init__(self, exponents: ExponentClass, logs: bool, limits: Limits) -> None:
+        self.exponents = exponents
+        self.heads = homogeneous_heads(exponents, logs, limits)
+        # The terms below this index decide whether a combination of solutions is zero.
+        self.stop = exponents.special[-1] + 1 if self.heads else 0
+
+    @cached_property
+    def _summands(self) -> dict[Monomial, list[_Summand]]:
+        """
+        Each basis solution in terms of a few, and their derivatives with respect to log x.
+
+        Those derivatives are solutions too and cost nothing, so one sweep serves a whole chain of logarithms.
+        """
+        engines, field = Engines(self.exponents), self.exponents.field
+        if all(_log_count(head) == 1 for head in self.heads.values()):
+            return {m: [(field.one(), Continuation(engines, h, self.stop), 0)] for m, h in self.heads.items()}
+        rows: list[Any] = []
+        sources: list[tuple[Continuation, int]] = []
+        for head in sorted(self.heads.values(), key=_log_count, reverse=True):
+            solution = None
+            for p in range(_log_count(head)):
+                row = vector(field, [coordinate(head, (n, k - p, j)) / factorial(-k) for n, k, j in self.heads])
+                if matrix([*rows, row]).rank() == len(rows):
+                    break
+                solution = solution or Continuation(engines, head, self.stop)
+                rows.append(row)
+                sources.append((solution, p))
+        return {
+            monomial: [(weight, *source) for weight, source in zip(weights, sources) if weight]
+            for monomial, weights in zip(self.heads, matrix(rows).inverse())
+        }
+
+    def _is_polynomial(self, head: History) -> bool:
+        """Whether ``head`` is the whole solution."""
+        elimination = self.exponents.elimination
+        length = elimination.terms.stop
+        if length is None or max(head) - min(head) + length > _LONGEST_POLYNOMIAL:
+            return False
+        for n in range(self.stop, max(head) + length):
+            index = Index(self.exponents, n)
+            if any(index.residual(equation, head, None) for equation in elimination.equations):
+                return False
+        return True
+
+    def parts(self, leading: Monomial, functions: Any, conjugate: Conjugate | None = None) -> Parts:
+        """A basis solution, divided by x^(λ+n) for its leading monomial (n, -k, j)."""
+        head, shift = self.heads[leading], leading[0]
+        is_polynomial = self._is_polynomial(head)
+
+        def series(j: int, k: int) -> Series:
+            known = {n: c for n in head if (c := coordinate(head, (n, -k, j)))}
+            if not is_polynomial:
+                start = min(known, default=shift)
+                return _series(functions, conjugate, self._summands[leading], j, k, start, shift)
+            convert = conjugate.convert if conjugate else functions.base_ring()
+            return Series(functions(functions.ring()({n - shift: convert(c / factorial(k)) for n, c in known.items()})))
+
+        size = self.exponents.elimination.terms.size
+        return [[series(j, k) for j in range(size)] for k in range(_log_count(head))]
+
+
+def particular_parts(
+    exponents: ExponentClass, right: RightSide, logs: bool, limits: Limits, functions: Any
+) -> Parts:
+    """A solution for the right-hand side ``right``, divided by x^λ."""
+    head, stop = particular_head(exponents, right, logs, limits)
+    solution = Continuation(Engines(exponents), head, stop, right)
+    summands = [(exponents.field.one(), solution, 0)]
+    return [
+        [_series(functions, None, summands, j, k, solution.start, 0) for j in range(len(right.rows))]
+        for k in range(max(solution.log_counts.values()))
+    ]
