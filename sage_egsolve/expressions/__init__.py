@@ -1,0 +1,1 @@
+"""Symbolic expressions to and from fields and series. Internal."""

@@ -1,0 +1,193 @@
+"""
+Symbolic constants as elements of a field.
+
+Algebraic numbers generate a number field. Symbols and all other constants are its parameters. The field is
+found as the constants turn up: :func:`with_constants` repeats a computation until it meets no new one.
+"""
+
+import operator
+import warnings
+from collections.abc import Callable
+from functools import reduce
+from random import Random
+from typing import Any, TypeVar
+
+from sage.functions.log import exp, function_log, log
+from sage.matrix.constructor import matrix
+from sage.rings.complex_arb import ComplexBallField
+from sage.rings.integer_ring import ZZ
+from sage.rings.number_field.number_field import NumberField
+from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
+from sage.rings.rational_field import QQ
+from sage.structure.element import parent
+from sage.symbolic.constants import I
+from sage.symbolic.operators import add_vararg, mul_vararg
+from sage.symbolic.ring import SR
+
+from ..arithmetic.fields import Field, Scalar, fresh_name, parameter_field
+from .meanings import Expression, Meanings
+
+Result = TypeVar("Result")
+
+_BALL_BITS = 300
+
+
+def _decimal(number: Any) -> Any:
+    """The rational number that the shortest text of a real floating-point number spells."""
+    text = repr(number) if isinstance(number, float) else number.n(number.prec()).str(truncate=True)
+    mantissa, _, exponent = text.partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    if not (whole + fraction).lstrip("-").isdigit():
+        raise ValueError(f"{text} is not a finite number")
+    return ZZ(int(whole + fraction)) * QQ(10) ** (int(exponent or 0) - len(fraction))
+
+
+def without_floats(expression: Expression) -> Expression:
+    """Replace each float by the decimal that it spells, with a warning."""
+    if expression.is_numeric():
+        number = expression.pyobject()
+        if not isinstance(number, float | complex) and getattr(parent(number), "is_exact", lambda: True)():
+            return expression
+        parts = (number.real, number.imag) if isinstance(number, float | complex) else (number.real(), number.imag())
+        exact = SR(_decimal(parts[0])) + _decimal(parts[1]) * SR(I)
+        warnings.warn(f"the floating-point number {number} is read as {exact}", stacklevel=2)
+        return exact
+    if expression.operator() is None or expression.is_exact():
+        return expression
+    return expression.operator()(*map(without_floats, expression.operands()))
+
+
+class NewConstant(ValueError):
+    """The field lacks ``base^(1/denominator)``, or the algebraic number ``base`` if ``denominator`` is 0."""
+
+    def __init__(self, base: Expression, denominator: int) -> None:
+        super().__init__(f"further terms need the new constant {base}; solve again with a larger prec")
+        self.base = base
+        self.denominator = denominator
+
+
+def _algebraic(expression: Expression) -> Any:
+    if expression.variables():
+        return None
+    try:
+        return QQbar(expression)
+    except (TypeError, ValueError, NotImplementedError):
+        return None
+
+
+def _number_field(numbers: list[Expression]) -> tuple[Field, list[Scalar], list[Expression]]:
+    """The embedded field of some algebraic numbers, their images, and its power basis written in them."""
+    field, images, embedding = number_field_elements_from_algebraics(list(map(QQbar, numbers)), minimal=True)
+    if field is QQ:
+        return QQ, images, [SR.one()]
+    value = QQbar(embedding(field.gen()))
+    field = NumberField(field.polynomial(), "alpha_", embedding=AA(value) if value.imag() == 0 else value)
+    images = [field(image.list()) for image in images]
+    monomials = [(field.one(), SR.one())]
+    for monomial, spelling in monomials:
+        for image, number in zip(images, numbers):
+            if matrix([m.list() for m, _ in monomials] + [(monomial * image).list()]).rank() > len(monomials):
+                monomials.append((monomial * image, (spelling * number).expand()))
+    inverse = matrix([m.list() for m, _ in monomials]).inverse()
+    return field, images, [sum(c * spelling for c, (_, spelling) in zip(row, monomials)) for row in inverse]
+
+
+class Constants:
+    """The field of the algebraic ``numbers`` and of the parameters ``base^(1/denominator)`` in ``roots``."""
+
+    def __init__(self, numbers: list[Expression], roots: list[tuple[Expression, int]], taken: set[str]) -> None:
+        self.numbers, self.roots = numbers, roots
+        number_field, self._images, basis = _number_field(numbers) if numbers else (QQ, [], [])
+        values: dict[str, Expression] = {}
+        for base, denominator in roots:
+            is_plain = base.is_symbol() and denominator == 1
+            wanted = str(base) if str(base).isidentifier() else f"k{len(values) + 1}"
+            wanted = wanted if denominator == 1 else f"root{denominator}_{wanted}"
+            values[wanted if is_plain else fresh_name(wanted, taken | set(values))] = base ** QQ((1, denominator))
+        self._values = values
+        self.field = parameter_field(number_field, values)
+        self.meanings = Meanings(values, {number_field: basis})
+
+    @property
+    def stand_ins(self) -> list[Expression]:
+        """The values of those parameters that are no plain symbols."""
+        return [value for value in self._values.values() if not value.is_symbol()]
+
+    def __call__(self, expression: Expression) -> Scalar:
+        expression = SR(expression)
+        if expression.is_infinity():
+            raise ZeroDivisionError("a constant is infinite")
+        if expression.is_numeric() and not expression.is_exact():
+            raise TypeError(f"floating-point coefficients such as {expression} are not supported")
+        if expression.is_numeric() and expression.pyobject() in QQ:
+            return self.field(QQ(expression.pyobject()))
+        for number, image in zip(self.numbers, self._images):
+            if (number - expression).is_trivial_zero():
+                return self.field(image)
+        if expression.is_exact() and _algebraic(expression) is not None:
+            raise NewConstant(expression, 0)
+        return self._composite(expression)
+
+    def _composite(self, expression: Expression) -> Scalar:
+        operation, operands = expression.operator(), expression.operands()
+        if operation is add_vararg or operation is mul_vararg:
+            return reduce(operator.add if operation is add_vararg else operator.mul, map(self, operands))
+        if operation is operator.pow and operands[1].is_integer() and operands[1].is_numeric():
+            return self(operands[0]) ** ZZ(operands[1])
+        if operation is operator.pow and operands[1].is_numeric() and operands[1].pyobject() in QQ:
+            return self._power(operands[0], QQ(operands[1]))
+        if operation is exp:
+            return self._exponential(operands[0].expand())
+        if operation is function_log and operands[0].is_numeric() and operands[0] in QQ and operands[0] > 0:
+            return sum(k * self._generator(log(SR(p)), QQ.one()) for p, k in QQ(operands[0]).factor())
+        if not expression.is_exact():
+            raise TypeError(f"floating-point coefficients such as {expression} are not supported")
+        return self._generator(expression, QQ.one())
+
+    def _exponential(self, argument: Expression) -> Scalar:
+        """Split exp(a + q·b), so that e, e^2 and e^(1/2) are powers of one parameter."""
+        if argument.operator() is add_vararg:
+            return reduce(operator.mul, (self(exp(summand)) for summand in argument.operands()))
+        factors = argument.operands() if argument.operator() is mul_vararg else [argument]
+        multiple = next((QQ(f) for f in factors if f.is_numeric() and f.pyobject() in QQ), QQ.one())
+        return self._generator(exp(argument / multiple), multiple)
+
+    def _power(self, base: Expression, exponent: Any) -> Scalar:
+        if base.operator() in (add_vararg, mul_vararg, operator.pow):
+            # The root of a compound is a parameter, and the compound itself stays what it is.
+            return self(base) ** exponent.floor() * self._generator(base, exponent - exponent.floor())
+        return self._generator(base, exponent)
+
+    def _generator(self, base: Expression, exponent: Any) -> Scalar:
+        for position, (known, denominator) in enumerate(self.roots):
+            if (known - base).is_trivial_zero() and (exponent * denominator) in ZZ:
+                return self.field.gen(position) ** ZZ(exponent * denominator)
+        raise NewConstant(base, int(exponent.denominator()))
+
+    def with_constant(self, new: NewConstant, taken: set[str]) -> "Constants":
+        if not new.denominator:
+            return Constants([*self.numbers, new.base], self.roots, taken)
+        others = [(base, d) for base, d in self.roots if not (base - new.base).is_trivial_zero()]
+        old = next((d for base, d in self.roots if (base - new.base).is_trivial_zero()), 1)
+        roots = [*others, (new.base, int(ZZ(old).lcm(new.denominator)))]
+        return Constants(self.numbers, sorted(roots, key=lambda root: str(root[0])), taken)
+
+    def approximate(self, expression: Expression) -> Any:
+        """A ball around ``expression`` with every symbol at a fixed pseudo-random value, or ``None``."""
+        values = {s: QQ((Random(str(s)).randrange(10**5, 10**6), 1000003)) for s in expression.variables()}
+        balls = ComplexBallField(_BALL_BITS)
+        try:
+            value = expression.subs(values)
+            return balls(value.n(2 * _BALL_BITS)).add_error(balls.base()(2) ** (-_BALL_BITS // 2))
+        except (TypeError, ValueError, ZeroDivisionError, NotImplementedError):
+            return None
+
+
+def with_constants(compute: Callable[[Constants], Result], taken: set[str]) -> Result:
+    """Run ``compute`` over a field that has all the constants it asks for. No new parameter is named in ``taken``."""
+    constants = Constants([], [], taken)
+    while True:
+        try:
+            return compute(constants)
+        except NewConstant as new:
+            constants = constants.with_constant(new, taken)

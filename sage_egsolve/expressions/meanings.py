@@ -1,0 +1,98 @@
+"""Elements of the fields of constants as symbolic expressions."""
+
+from typing import Any
+
+from sage.functions.log import exp
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+from sage.symbolic.constants import I, pi
+from sage.symbolic.ring import SR
+
+from ..arithmetic.fields import (
+    Field,
+    Scalar,
+    has_parameters,
+    is_algebraic_closure,
+    is_number_field,
+    is_parameter_extension,
+)
+
+Expression = Any
+
+
+def _radicals(coefficients: list[Expression]) -> list[Expression]:
+    """The roots of a monic quadratic or binomial; none for a polynomial whose roots have no short form."""
+    degree = len(coefficients) - 1
+    if degree == 2:
+        centre = -coefficients[1] / 2
+        radical = (centre**2 - coefficients[0]).expand().sqrt()
+        return [centre + radical, centre - radical]
+    if all(c.is_trivial_zero() for c in coefficients[1:-1]):
+        return [(-coefficients[0]) ** QQ((1, degree)) * exp(2 * pi * I * k / degree) for k in range(degree)]
+    return []
+
+
+def algebraic_expression(value: Any) -> Expression:
+    """An element of ``QQbar`` in radicals where that is short; otherwise itself, exact, inside ``SR``."""
+    minimal = value.minpoly()
+    if minimal.degree() == 1:
+        return SR(-minimal[0])
+    candidates = _radicals([SR(c) for c in minimal.list()])
+    if not candidates and minimal.degree() == 4 and not minimal[1] and not minimal[3]:
+        candidates = [sign * root.sqrt() for root in _radicals([SR(c) for c in minimal.list()[::2]]) for sign in (1, -1)]
+    return next((c for c in candidates if QQbar(c) == value), SR(value))
+
+
+class Meanings:
+    """
+    A map from every supported field to ``SR``.
+
+    ``parameters`` gives some generators a value, and ``numbers`` spells the power basis of some number fields.
+    """
+
+    def __init__(
+        self, parameters: dict[str, Expression] | None = None, numbers: dict[Field, list[Expression]] | None = None
+    ) -> None:
+        self._parameters = parameters or {}
+        self._numbers = dict(numbers or {})
+
+    def __call__(self, value: Scalar, conjugate: int = 0) -> Expression:
+        """``conjugate`` picks the root that the generator of an algebraic function field stands for."""
+        field = value.parent()
+        if is_parameter_extension(field):
+            root = self.root(field, conjugate)
+            return sum((self(c) * root**i for i, c in enumerate(value.list())), SR.zero())
+        if has_parameters(field):
+            return self(value.numerator()) / self(value.denominator())
+        if isinstance(value, Polynomial | MPolynomial):
+            return self._polynomial(value, conjugate)
+        if is_algebraic_closure(field):
+            return algebraic_expression(QQbar(value))
+        if is_number_field(field) and QQbar.has_coerce_map_from(field) and field.is_absolute():
+            if field not in self._numbers:
+                root = algebraic_expression(QQbar(field.gen()))
+                self._numbers[field] = [(root**i).expand() for i in range(field.degree())]
+            return sum((c * power for c, power in zip(value.list(), self._numbers[field]) if c), SR.zero())
+        return SR(value)
+
+    def root(self, field: Field, conjugate: int) -> Expression:
+        """A root over parameters in radicals; without a short form, a symbol with the generator's name."""
+        radicals = _radicals([self(c) for c in field.modulus().list()])
+        return radicals[conjugate] if radicals else SR.var(field.variable_name())
+
+    def is_unsolved(self, field: Field) -> bool:
+        """Whether the generator of ``field`` stays a symbol that needs a definition."""
+        return is_parameter_extension(field) and str(self.root(field, 0)) == field.variable_name()
+
+    def _polynomial(self, polynomial: Any, conjugate: int) -> Expression:
+        names = polynomial.parent().variable_names()
+        values = [self._parameters[name] if name in self._parameters else SR.var(name) for name in names]
+        total = SR.zero()
+        for powers, coefficient in polynomial.dict().items():
+            term = self(coefficient, conjugate)
+            for value, power in zip(values, [powers] if isinstance(polynomial, Polynomial) else powers):
+                term *= value**power
+            total += term
+        return total

@@ -1,0 +1,301 @@
+"""The canonical bases of Laurent solutions and of regular solutions."""
+
+from dataclasses import dataclass
+from operator import methodcaller
+from typing import Any
+
+from sage.modules.free_module_element import vector
+from sage.rings.infinity import infinity
+from sage.rings.integer import Integer
+from sage.rings.laurent_series_ring import LaurentSeriesRing
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
+from sage.symbolic.ring import SR
+
+from ..arithmetic.fields import has_parameters, names_in
+from ..arithmetic.formatting import DisplayedList, Text
+from ..arithmetic.series import Series
+from ..limits import integer
+from .classes import SolutionClass, exponent_key, is_same_number
+from .expansion import Expansion, LocalVariable, Piece, constant_names, constants_ring, legend
+from .regular import RegularSolution, lazy_value
+
+
+@dataclass(frozen=True)
+class Member:
+    """A basis solution: its class, and its leading monomial there."""
+
+    owner: SolutionClass
+    leading: tuple[int, int, int]
+
+
+def members_in_order(classes: list[SolutionClass]) -> list[Member]:
+    """By increasing exponent; exponents with parameters come last, class by class."""
+    members = [Member(owner, leading) for owner in classes for leading in owner.space.heads]
+    return sorted(members, key=lambda m: exponent_key(m.owner.root.value + m.leading[0]))
+
+
+class Basis(DisplayedList):
+    """What the two kinds of basis share."""
+
+    def __init__(self, items: Any, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]) -> None:
+        super().__init__(items)
+        self._operator = operator
+        self._classes = classes
+        self._keywords = keywords
+        self._variable = operator._terms.functions.variable_name()
+        self._is_vector = operator._is_system
+
+    def dimension(self) -> Integer:
+        r"""
+        Return the dimension of the space. Over parameters, conjugate solutions count but are listed once.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: K.<a> = QQ[]; R.<x> = K[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: W = (theta^2 - a + x).regular_solutions()
+            sage: len(W), W.dimension()
+            (1, 2)
+        """
+        return Integer(sum(len(owner.space.heads) for owner in self._classes))
+
+    def is_complete(self, **limits: Any) -> bool:
+        r"""
+        Return whether these are all the formal solutions of the operator.
+
+        For a lazy operator this may raise :class:`~sage_egsolve.LimitError`, as its ``dimension()`` does.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (theta^2 + x).regular_solutions().is_complete()
+            True
+            sage: (x*theta^2 + theta).regular_solutions().is_complete()
+            False
+        """
+        is_at_bound = self.dimension() == sum(self._operator.row_orders())
+        return is_at_bound or self.dimension() == self._operator.dimension(**limits)
+
+    def _constant_names(self) -> list[str]:
+        taken = [self._variable, *names_in(self._operator._terms.field)]
+        return constant_names(self.dimension(), taken)
+
+    def _general_pieces(self, prec: int) -> list[list[Piece]]:
+        """For each class, its part of the general solution in each component."""
+        names = dict(zip(members_in_order(self._classes), self._constant_names()))
+        pieces = []
+        for owner in self._classes:
+            own = [names[Member(owner, leading)] for leading in owner.space.heads]
+            constants = constants_ring(owner.root.field, own).gens()
+            pieces.append(owner.combination(constants, owner.stop_for(integer(prec, "prec", 0))))
+        return pieces
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, list | tuple):
+            return list(self) == list(other)
+        if not isinstance(other, type(self)):
+            return False
+        return self._operator == other._operator or list(self) == list(other)
+
+    def __hash__(self) -> int:
+        return hash(len(self))
+
+
+class LaurentBasis(Basis):
+    r"""
+    The canonical basis of the Laurent solutions: an immutable sequence of Sage's lazy Laurent series, or of
+    vectors of them.
+
+    It is in reduced echelon form, with the monomials ordered by degree and then by component.
+
+    EXAMPLES::
+
+        sage: from sage_egsolve import ThetaAlgebra
+        sage: R.<x> = QQ[]
+        sage: A.<theta> = ThetaAlgebra(R)
+        sage: V = (A.D()^2 + 1).laurent_solutions(); V
+        [1 - 1/2*x^2 + 1/24*x^4 - 1/720*x^6 + O(x^7),
+         x - 1/6*x^3 + 1/120*x^5 - 1/5040*x^7 + O(x^8)]
+        sage: V[0][100] == 1/factorial(100)
+        True
+    """
+
+    def __init__(self, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]) -> None:
+        self._components = [owner.laurent(leading) for owner in classes for leading in owner.space.heads]
+        items = [lazy_value(components, operator._is_system) for components in self._components]
+        super().__init__(items, operator, classes, keywords)
+        self._recipe = (methodcaller("laurent_solutions", **keywords), (operator,))
+
+    def separating_degree(self) -> Any:
+        r"""
+        Return the least `l_0` at which cutting the solutions keeps them independent; `-\infty` if there are none.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: ((theta + 1)*(theta - 3)).laurent_solutions().separating_degree()
+            3
+        """
+        return max((Integer(owner.highest) for owner in self._classes), default=-infinity)
+
+    def truncation(self, l: int) -> list[Any]:
+        r"""
+        Return the basis cut after `x^l`, as a list of Laurent polynomials or of vectors of them.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (theta + 1 - x).laurent_solutions().truncation(1)
+            [x^-1 + 1 + 1/2*x]
+        """
+        ring = LaurentPolynomialRing(self._operator._terms.field, self._variable)
+        stop = None if l == -infinity else integer(l, "l") + 1
+        cut = [[_polynomial(ring, series, stop) for series in components] for components in self._components]
+        return [vector(ring, entries) if self._is_vector else entries[0] for entries in cut]
+
+    def general(self, prec: int = 6) -> Any:
+        r"""
+        Return the general solution as a Laurent series over `K[c_1, c_2, \ldots]`; a vector for a system.
+
+        It has ``prec`` terms from the lowest valuation, and more where a constant would not show otherwise.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (A.D()^2 + 1).laurent_solutions().general(4)
+            c1 + c2*x - 1/2*c1*x^2 - 1/6*c2*x^3 + O(x^4)
+        """
+        field = self._operator._terms.field
+        ring = LaurentSeriesRing(constants_ring(field, self._constant_names()), self._variable)
+        entries = [ring.zero()] * self._operator.size()
+        for pieces in self._general_pieces(prec):
+            entries = [laurent_series(ring, piece.terms[0], piece.precisions[0]) for piece in pieces]
+        return vector(ring, entries) if self._is_vector else entries[0]
+
+
+def laurent_series(ring: Any, terms: dict[int, Any], precision: int) -> Any:
+    """The element of a ring of Laurent series with the given terms and O-term."""
+    low = min(terms, default=precision)
+    dense = [terms.get(n, 0) for n in range(low, max(terms, default=low - 1) + 1)]
+    return ring(ring.power_series_ring()(dense, precision - low)).shift(low)
+
+
+def _polynomial(ring: Any, series: Series, stop: int | None) -> Any:
+    terms = {} if stop is None else series.terms_below(stop)
+    low = min(terms, default=0)
+    return ring(ring.polynomial_ring()({n - low: c for n, c in terms.items()})).shift(low)
+
+
+class RegularBasis(Basis):
+    r"""
+    The canonical basis of the regular solutions: an immutable sequence of
+    :class:`~sage_egsolve.solutions.regular.RegularSolution`.
+
+    Each class of exponents modulo 1 is in reduced echelon form, with the monomials `x^{\lambda + n} \log(x)^k`
+    ordered by increasing degree, then decreasing `k`, then component.
+
+    EXAMPLES::
+
+        sage: from sage_egsolve import ThetaAlgebra
+        sage: R.<x> = QQ[]
+        sage: A.<theta> = ThetaAlgebra(R)
+        sage: (theta^2 - 2).regular_solutions()
+        [x^r1*(1 + O(x^7)), x^r2*(1 + O(x^7))]
+        where r1 = -1.414213562373095? is a root of r1^2 - 2
+        where r2 = 1.414213562373095? is a root of r2^2 - 2
+    """
+
+    def __init__(self, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]) -> None:
+        self._listed = [owner for owner in classes if not (owner.conjugate and has_parameters(owner.root.base))]
+        self._members = members_in_order(self._listed)
+        super().__init__([], operator, classes, keywords)
+        self._recipe = (methodcaller("regular_solutions", **keywords), (operator,))
+        self._items = tuple(map(self._solution, self._members))
+
+    def _solution(self, member: Member) -> RegularSolution:
+        (shift, power, component), owner = member.leading, member.owner
+        value = owner.value(member.leading)
+        # The leading monomial names a solution for good; its place in the list is only a convention.
+        recipe = (methodcaller("solution", value.root.value, -power, component), (self,))
+        return RegularSolution(value, self._is_vector, recipe, (owner, owner.space.stop - shift), is_normal=True)
+
+    def solution(self, exponent: Any, log_power: int = 0, component: int = 0) -> RegularSolution:
+        r"""
+        Return the basis solution that begins with `x^{\mathrm{exponent}} \log(x)^k` in the given component.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: ((2*theta - 1)^2*theta).regular_solutions().solution(1/2, 1)
+            x^(1/2)*((1 + O(x^7))*log(x) + O(x^7))
+        """
+        for member, solution in zip(self._members, self):
+            if member.leading[1:] == (-log_power, component) and is_same_number(solution.exponent(), exponent):
+                return solution
+        raise ValueError(f"no basis solution begins with x^({exponent})*log(x)^{log_power} in component {component}")
+
+    def exponents(self) -> list[Any]:
+        r"""
+        Return one exponent for each class modulo 1: the lowest that a solution has.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: ((2*theta - 1)*(theta - 1)*(theta - 3) + x).regular_solutions().exponents()
+            [1/2, 1]
+        """
+        return [owner.root.value + owner.lowest for owner in self._listed]
+
+    def separating_degree(self) -> Any:
+        r"""
+        Return the least `l_0` such that the terms up to `x^{\lambda + l_0}` keep the solutions independent,
+        for each `\lambda` in :meth:`exponents`; `-\infty` if there are none.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: ((2*theta - 1)*(theta - 1)*(theta - 3) + x).regular_solutions().separating_degree()
+            2
+        """
+        return max((Integer(owner.highest - owner.lowest) for owner in self._classes), default=-infinity)
+
+    def general(self, prec: int = 6) -> Expansion:
+        r"""
+        Return the general solution, with constants `c_1, c_2, \ldots` in the order of the basis.
+
+        It has ``prec`` terms from the lowest exponent of each class, and more where a constant would not
+        show otherwise.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (theta^2 + x^2).regular_solutions().general(3)
+            (c1 - 1/4*c1*x^2 + O(x^3))*log(x) + c2 + (1/4*c1 - 1/4*c2)*x^2 + O(x^3)
+        """
+        pieces = self._general_pieces(prec)
+        components = [[own[j].folded() for own in pieces] for j in range(self._operator.size())]
+        return Expansion(components, self._is_vector, LocalVariable(SR.var(self._variable)), _roots(self._classes))
+
+    def _format(self, style: Text) -> str:
+        return style.lines([super()._format(style), *legend(_roots(self._listed), style)])
+
+
+def _roots(classes: list[SolutionClass]) -> list[Any]:
+    return [owner.root.field.gen() for owner in classes if owner.root.degree > 1]

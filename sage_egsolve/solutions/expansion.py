@@ -1,0 +1,151 @@
+"""Finite sums of ``x^λ·log(x)^k·(terms + O(x^n))``, as text, LaTeX and symbolic expressions."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sage.functions.log import log
+from sage.modules.free_module_element import vector
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.qqbar import QQbar
+from sage.symbolic.ring import SR
+
+from ..arithmetic.factors import as_integer
+from ..arithmetic.fields import Field, Scalar, is_parameter_extension
+from ..arithmetic.formatting import DisplayedObject, Text
+from ..expressions.meanings import Expression, Meanings
+
+
+@dataclass(frozen=True)
+class Piece:
+    """``x^exponent·Σ_k log(x)^k·(Σ_n terms[k][n]·x^n + O(x^precisions[k]))``, in one component."""
+
+    exponent: Any
+    terms: Sequence[dict[int, Any]]
+    precisions: Sequence[int]
+    # Which root of its minimal polynomial the exponent is, over a field of parameters.
+    conjugate: int = 0
+
+    def folded(self) -> "Piece":
+        """The same piece, with an integer exponent moved into the terms."""
+        shift = as_integer(self.exponent)
+        if not shift:
+            return self
+        terms = [{n + shift: c for n, c in series.items()} for series in self.terms]
+        return replace(self, exponent=self.exponent - shift, terms=terms, precisions=[p + shift for p in self.precisions])
+
+
+@dataclass(frozen=True)
+class LocalVariable:
+    """The local variable ``base``, or ``1/base`` if ``is_inverted``."""
+
+    base: Expression
+    is_inverted: bool = False
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.is_inverted else 1
+
+    def format(self, piece: Piece, style: Text) -> str:
+        text = style.value(self.base)
+        base = text if self.base.is_symbol() else style.brackets(text)
+        summands = []
+        for k in reversed(range(len(piece.terms))):
+            terms = [(self.sign * n, c * self.sign**k) for n, c in sorted(piece.terms[k].items())]
+            series = style.series(base, terms, self.sign * piece.precisions[k])
+            summands.append(style.product(series, style.power(style.function("log", text), k)))
+        factor = style.power(base, self.sign * piece.exponent)
+        return factor + style.times + style.brackets(style.sum(summands)) if factor else style.sum(summands)
+
+    def symbolic(self, piece: Piece, meanings: Meanings) -> Expression:
+        def spelled(value: Any) -> Expression:
+            return meanings(value, piece.conjugate)
+
+        total = SR.zero()
+        for k, terms in enumerate(piece.terms):
+            series = sum((spelled(c) * self.base ** ZZ(self.sign * n) for n, c in terms.items()), SR.zero())
+            total += series * (self.sign * log(self.base)) ** k if k else series
+        return total * self.base ** (self.sign * spelled(piece.exponent))
+
+
+def constant_names(count: int, taken: Iterable[str]) -> list[str]:
+    """c1, c2, ..., with another prefix if a parameter has one of these names."""
+    taken = set(taken)
+    prefix = "c"
+    while any(f"{prefix}{i + 1}" in taken for i in range(count)):
+        prefix = "C" if prefix == "c" else prefix + "_"
+    return [f"{prefix}{i + 1}" for i in range(count)]
+
+
+def constants_ring(field: Field, names: list[str]) -> Any:
+    """The polynomials in the constants of a general solution; ``field`` itself if there are none."""
+    return PolynomialRing(field, len(names), names) if names else field
+
+
+def legend(roots: Iterable[Scalar], style: Text) -> list[str]:
+    """One line that defines each of the given generators of extension fields."""
+    lines = []
+    for root in roots:
+        field, name = root.parent(), root.parent().variable_name()
+        is_number = not is_parameter_extension(field)
+        minimal = (field.polynomial() if is_number else field.modulus()).change_variable_name(name)
+        value = " = " + style.value(QQbar(root)) if is_number else ""
+        lines.append(
+            style.words("where ") + style.value(root) + value + style.words(" is a root of ") + style.value(minimal)
+        )
+    return lines
+
+
+class Expansion(DisplayedObject):
+    r"""
+    The first terms of a general solution, with their O-terms.
+
+    EXAMPLES::
+
+        sage: from sage_egsolve import ThetaAlgebra
+        sage: R.<x> = QQ[]
+        sage: A.<theta> = ThetaAlgebra(R)
+        sage: (theta*(2*theta - 1) - x).regular_solutions().general(2)
+        c1 + c1*x + O(x^2) + x^(1/2)*(c2 + 1/3*c2*x + O(x^2))
+    """
+
+    def __init__(
+        self, components: list[list[Piece]], is_vector: bool, variable: LocalVariable, roots: Sequence[Scalar] = ()
+    ) -> None:
+        self._components = components
+        self._is_vector = is_vector
+        self._variable = variable
+        self._roots = roots
+
+    def _expressions(self) -> list[Expression]:
+        meanings = Meanings()
+        return [sum((self._variable.symbolic(p, meanings) for p in pieces), SR.zero()) for pieces in self._components]
+
+    def symbolic(self) -> Any:
+        r"""
+        Return the terms as a symbolic expression without O-terms; a vector for a system.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (theta^2 - 2).regular_solutions().general(2).symbolic()
+            c2*x^sqrt(2) + c1/x^sqrt(2)
+        """
+        expressions = self._expressions()
+        return vector(SR, expressions) if self._is_vector else expressions[0]
+
+    def _symbolic_(self, ring: Any) -> Expression:
+        return ring(self.symbolic())
+
+    def _texts(self, style: Text) -> list[str]:
+        return [style.sum(self._variable.format(piece, style) for piece in pieces) for pieces in self._components]
+
+    def _body(self, style: Text) -> str:
+        texts = self._texts(style)
+        return style.vector(texts) if self._is_vector else texts[0]
+
+    def _format(self, style: Text) -> str:
+        return style.lines([self._body(style), *legend(self._roots, style)])

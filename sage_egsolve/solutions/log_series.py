@@ -1,0 +1,171 @@
+"""The arithmetic of ``x^λ·Σ g_k(x)·log(x)^k`` with vectors of lazy series g_k."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+from typing import Any
+
+from sage.arith.misc import factorial
+from sage.modules.free_module_element import FreeModuleElement
+from sage.structure.element import parent
+from sage.symbolic.ring import SR
+
+from ..arithmetic.extensions import Root, root_in
+from ..arithmetic.factors import as_integer
+from ..arithmetic.fields import Field, FieldMap, common_field
+from ..arithmetic.rings import functions_over, to_series
+from ..arithmetic.series import Series
+from ..expressions.expanding import expand_at_zero
+from ..limits import Limits
+from ..recurrence.terms import Terms, trimmed
+
+
+@dataclass(frozen=True)
+class LogSeries:
+    """``parts[k][j]`` multiplies ``x^λ·log(x)^k`` in component j, and λ is ``root.value``."""
+
+    root: Root
+    parts: Sequence[Sequence[Series]]
+
+    @property
+    def functions(self) -> Any:
+        return self.parts[0][0].exact.parent()
+
+    @property
+    def variable(self) -> str:
+        return self.functions.variable_name()
+
+    @property
+    def size(self) -> int:
+        return len(self.parts[0])
+
+    def __bool__(self) -> bool:
+        return any(any(part) for part in self.parts)
+
+    def mapped(self, function: Callable[[Series], Series]) -> "LogSeries":
+        return replace(self, parts=[[function(series) for series in part] for part in self.parts])
+
+    def shifted(self, count: int) -> "LogSeries":
+        """The same function, written with the exponent λ + count."""
+        moved = self.mapped(lambda series: series.scaled(1, -count)) if count else self
+        return replace(moved, root=replace(self.root, value=self.root.value + count))
+
+    def _over(self, root: Root, embed: FieldMap) -> "LogSeries":
+        functions = functions_over(root.field, self.variable)
+        moved = self.mapped(lambda series: series.over(functions, embed))
+        return replace(moved, root=replace(root, value=embed(self.root.value)))
+
+    def _knows(self, field: Field) -> bool:
+        return self.root.base.has_coerce_map_from(field)
+
+    def admitting(self, field: Field) -> tuple["LogSeries", FieldMap]:
+        """This function over a field that also holds ``field``, and the map from ``field`` into it."""
+        root = self.root
+        if self._knows(field):
+            return self, root.field if root.base is root.field else lambda c: root.embed(root.base(c))
+        common = common_field(root.field, field)
+        if common is root.field:
+            return self, common
+        return self._over(Root(root.base, common, lambda c: common(root.embed(c)), None), common), common
+
+    def _with(self, other: "LogSeries") -> tuple["LogSeries", "LogSeries"]:
+        """Both functions over one field."""
+        if self.variable != other.variable:
+            raise TypeError(f"several series variables: {self.variable} and {other.variable}")
+        if other._knows(self.root.field) and not self._knows(other.root.field):
+            right, left = other._with(self)
+            return left, right
+        left, embed = self.admitting(other.root.field)
+        return left, other._over(left.root, embed) if left.root.field is not other.root.field else other
+
+    def __add__(self, other: "LogSeries") -> "LogSeries":
+        if self.size != other.size:
+            raise TypeError(f"cannot add vectors of sizes {self.size} and {other.size}")
+        if not self or not other:
+            return self if self else other
+        left, right = self._with(other)
+        shift = as_integer(right.root.value - left.root.value)
+        if shift is None:
+            raise ValueError(
+                f"the exponents {self.root.value} and {other.root.value} do not differ by an integer, "
+                "so the sum is no regular solution; use general() or symbolic() for such sums"
+            )
+        left, right = (left, right.shifted(-shift)) if shift > 0 else (left.shifted(shift), right)
+        zeros = [Series(left.functions.zero())] * self.size
+        pairs = zip_longest(left.parts, right.parts, fillvalue=zeros)
+        return replace(left, parts=[[f + g for f, g in zip(*pair)] for pair in pairs])
+
+    def __neg__(self) -> "LogSeries":
+        return self.mapped(Series.__neg__)
+
+    def __mul__(self, scalar: "LogSeries") -> "LogSeries":
+        """The product with a function of size 1."""
+        left, right = self._with(scalar)
+        count = len(left.parts) + len(right.parts) - 1
+        parts = [[Series(left.functions.zero())] * self.size for _ in range(count)]
+        for k, part in enumerate(left.parts):
+            for l, (factor,) in enumerate(right.parts):
+                parts[k + l] = [total + series * factor for total, series in zip(parts[k + l], part)]
+        return LogSeries(replace(left.root, value=left.root.value + right.root.value), parts)
+
+    def theta(self) -> "LogSeries":
+        higher = [*self.parts[1:], [Series(self.functions.zero())] * self.size]
+        parts = [
+            [f.theta() + f.scaled(self.root.value) + g.scaled(k + 1) for f, g in zip(*pair)]
+            for k, pair in enumerate(zip(self.parts, higher))
+        ]
+        return replace(self, parts=parts)
+
+    def under(self, terms: Terms) -> "LogSeries":
+        """The image under an operator of the same size."""
+        value, embed = self.admitting(terms.field)
+        powers = [value]
+        for _ in range(max(terms.orders)):
+            powers.append(powers[-1].theta())
+        parts = [[Series(value.functions.zero())] * self.size for _ in value.parts]
+        for i, row in enumerate(terms.rows):
+            for j, entry in row.items():
+                for coefficient, power in zip(entry, powers):
+                    factor = coefficient.over(value.functions, embed)
+                    for total, part in zip(parts, power.parts):
+                        total[i] += factor * part[j]
+        return replace(value, parts=parts)
+
+    def rows_for(self, terms: Terms, embed: FieldMap) -> list[tuple[Series, ...]]:
+        """As a right-hand side of ``terms.cleared``: by rows, and in the basis log(x)^k/k!."""
+        multipliers = [Series(multiplier).over(self.functions, embed) for multiplier in terms.multipliers]
+        return [
+            trimmed([(multiplier * part[i]).scaled(factorial(k)) for k, part in enumerate(self.parts)])
+            for i, multiplier in enumerate(multipliers)
+        ]
+
+
+def _monomial(exponent: Any, power: int, series: Series) -> LogSeries:
+    zero = Series(series.exact.parent().zero())
+    return LogSeries(root_in(series.field, exponent), [[zero]] * power + [[series]])
+
+
+def is_sequence(value: Any) -> bool:
+    return isinstance(value, list | tuple | FreeModuleElement)
+
+
+def scalar_function(value: Any, variable: str) -> LogSeries:
+    """A constant, a series or a symbolic expression as a function of size 1."""
+    if parent(value) is SR:
+        total = expand_at_zero(value, variable, Limits().max_shifts)
+        first, *others = (_monomial(exponent, k, series) for (exponent, k), series in total.items())
+        return sum(others, first)
+    series, precision = to_series(value, variable)
+    if precision is not None:
+        raise ValueError(f"the O-term of {value} would be lost; give a polynomial or a lazy series")
+    return _monomial(0, 0, series)
+
+
+def stacked(entries: list[LogSeries]) -> LogSeries:
+    """The vector of some functions of size 1."""
+    vectors = []
+    for i, entry in enumerate(entries):
+        zero = Series(entry.functions.zero())
+        parts = [[series if i == j else zero for j in range(len(entries))] for (series,) in entry.parts]
+        vectors.append(replace(entry, parts=parts))
+    return sum(vectors[1:], vectors[0])

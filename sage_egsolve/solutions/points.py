@@ -1,0 +1,31 @@
+"""The singular points of an exact system, as values for the user."""
+
+from typing import Any
+
+from sage.rings.infinity import Infinity
+
+from ..arithmetic.extensions import adjoin_root, complex_value, conjugates
+from ..arithmetic.factors import irreducible_factors
+from ..arithmetic.fields import has_parameters
+from ..expressions.meanings import Meanings
+from ..recurrence.rank import singular_polynomial
+from ..recurrence.terms import Terms
+from .classes import exponent_key
+
+
+def singular_points(terms: Terms, at_infinity: Terms | None) -> tuple[Any, ...]:
+    points, others = [], []
+    for factor, _ in irreducible_factors(singular_polynomial(terms)):
+        root = adjoin_root(terms.field, factor)
+        if root.degree == 1:
+            points.append(root.value)
+        elif has_parameters(terms.field):
+            meanings = Meanings()
+            roots = [meanings.root(root.field, i) for i in range(root.degree)]
+            # Without radicals, the generator of the extension field stands for all conjugates.
+            others += [root.value] if meanings.is_unsolved(root.field) else roots
+        else:
+            points += [complex_value(conjugate.convert(root.value)) for conjugate in conjugates(root, 1)]
+    if at_infinity is not None and not singular_polynomial(at_infinity)[0]:
+        others.append(Infinity)
+    return (*sorted(points, key=exponent_key), *others)
