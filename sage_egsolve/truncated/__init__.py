@@ -1,0 +1,1 @@
+"""Operators with unknown terms: what holds for every prolongation. Internal."""

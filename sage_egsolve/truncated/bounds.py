@@ -1,0 +1,192 @@
+"""
+EG with unknown terms: one run that is valid for every prolongation.
+
+It succeeds if each pivot and the final determinant are free of unknown terms. Then all prolongations have full
+rank, one set of candidate exponents, and one bound on the equations that decide the first terms.
+"""
+
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+
+from ..arithmetic.fields import Polynomial, fresh_name, names_in
+from ..errors import RankError
+from ..limits import Limits
+from ..recurrence.elimination import Elimination, eliminate
+from ..recurrence.equations import Equation, sparse_sum
+from ..recurrence.terms import Row
+from .system import PartialSystem
+
+# The symbolic run starts with few symbols, and again with more when it has used them up.
+_SYMBOL_COUNTS = (12, 60, 300)
+# It gives up at a product of two polynomials with this many pairs of monomials.
+_LARGEST_PRODUCT = 10**6
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The factors of the determinant, the pivots, and the most shifts of one row."""
+
+    determinants: list[Polynomial]
+    pivots: list[Polynomial]
+    depth: int
+
+
+class Unbounded(Exception):
+    """No run was found for all prolongations. ``names`` are the unknown terms that were in the way."""
+
+    def __init__(self, names: list[str]) -> None:
+        super().__init__(names)
+        self.names = names
+
+
+class _OutOfSymbols(Exception):
+    pass
+
+
+def find_bounds(system: PartialSystem, limits: Limits) -> tuple[Bounds, Elimination | None]:
+    """The bounds, and EG of the known part if it was at hand."""
+    try:
+        elimination = eliminate(system.known, limits)
+    except RankError:
+        if not system.unknowns:
+            raise
+        elimination = None
+    if elimination is not None and _misses_unknown_terms(system, elimination):
+        determinants = [block.determinant for block in elimination.blocks]
+        return Bounds(determinants, [step.pivot for step in elimination.steps], elimination.depth), elimination
+    for symbols in _SYMBOL_COUNTS:
+        try:
+            return _SymbolicRun(system, symbols).bounds(limits), elimination
+        except _OutOfSymbols:
+            continue
+    raise Unbounded([unknown.name for unknown in system.unknowns])
+
+
+def _misses_unknown_terms(system: PartialSystem, elimination: Elimination) -> bool:
+    rows = [*elimination.equations, *(step.replaced for step in elimination.steps)]
+    return system.starts == system.known.starts and all(
+        (lag := system.known_lags[i]) is None or shift < lag for row in rows for shift, i in row.combination
+    )
+
+
+class _SymbolicRun:
+    """It serves as the terms of an :class:`Equation`, with a new symbol for each unknown coefficient it is asked for."""
+
+    def __init__(self, system: PartialSystem, symbols: int) -> None:
+        self._system = system
+        self._plain = system.known.ring
+        prefix = fresh_name("unknown_", [name.rstrip("0123456789") for name in names_in(system.known.field)])
+        self._symbols = PolynomialRing(system.known.field, symbols, prefix)
+        self._flat = PolynomialRing(system.known.field, self._symbols.variable_names() + self._plain.variable_names())
+        self._numbers: dict[tuple[int, int], int] = {}
+        self.ring = self._plain.change_ring(self._symbols)
+        self.stops = [
+            None if own or stop is None else stop - start
+            for own, stop, start in zip(system.in_row, system.known.stops, system.starts)
+        ]
+
+    def row(self, row: int, lag: int) -> Row:
+        system = self._system
+        items = [(j, self.ring(p.list())) for j, p in system.known_row(row, lag).items()]
+        for g in system.in_row[row]:
+            for degree in range(lag + 1):
+                if (term := system.generator_term(g, lag - degree)) is not None:
+                    number = self._numbers.setdefault((g, degree), len(self._numbers))
+                    if number >= self._symbols.ngens():
+                        raise _OutOfSymbols
+                    items.append((system.unknowns[g].column, self.ring(term.list()) * self._symbols.gen(number)))
+        return sparse_sum(items)
+
+    def _flattened(self, polynomial: Polynomial) -> Any:
+        return self._flat({(*m, e): c for e, p in polynomial.dict().items() for m, c in p.dict().items()})
+
+    def _in_n(self, polynomial: Any) -> dict[tuple[int, ...], Polynomial]:
+        """The polynomial in n that multiplies each monomial in the symbols."""
+        parts: dict[tuple[int, ...], dict[int, Any]] = {}
+        for (*monomial, power), c in polynomial.dict().items():
+            parts.setdefault(tuple(monomial), {})[power] = c
+        return {monomial: self._plain(part) for monomial, part in parts.items()}
+
+    def _nested(self, polynomial: Any) -> Polynomial:
+        parts = self._in_n(polynomial).items()
+        return sum((self.ring(p.list()) * self._symbols({m: 1}) for m, p in parts), self.ring.zero())
+
+    def _blocked_by(self, polynomials: list[Any]) -> Unbounded:
+        used = {i for p in polynomials for m in self._in_n(p) for i, power in enumerate(m) if power}
+        numbers = sorted({g for (g, _), i in self._numbers.items() if i in used} or {g for g, _ in self._numbers})
+        return Unbounded([self._system.unknowns[g].name for g in numbers])
+
+    def _kernel(self, matrix: list[Row]) -> tuple[Any, list[Row]]:
+        """By Bareiss elimination, the determinant up to sign and the dependencies of the rows."""
+        size = len(matrix)
+        rows = [{j: self._flattened(p) for j, p in row.items()} | {size + i: self._flat.one()} for i, row in enumerate(matrix)]
+        previous = self._flat.one()
+        while cells := [(i, j) for i, row in enumerate(rows) for j in row if j < size]:
+            heights = {j: sum(j in row for row in rows) for _, j in cells}
+            i, j = min(cells, key=lambda c: (heights[c[1]] > 1, _has_symbols(rows[c[0]][c[1]]), len(rows[c[0]]), c))
+            pivot = rows.pop(i)
+            largest = max(len(p.dict()) for row in [pivot, *rows] for p in row.values())
+            if largest**2 > _LARGEST_PRODUCT:
+                raise self._blocked_by([])
+            for k, row in enumerate(rows):
+                items = [(c, pivot[j] * p) for c, p in row.items()]
+                items += [(c, -row[j] * p) for c, p in pivot.items()] if j in row else []
+                rows[k] = {c: p // previous for c, p in sparse_sum(items).items()}
+            previous = pivot[j]
+        return previous, [{c - size: p for c, p in row.items()} for row in rows]
+
+    def _content(self, polynomials: Any) -> Polynomial:
+        content = self._plain.zero()
+        for polynomial in polynomials:
+            for part in self._in_n(polynomial).values():
+                content = content.gcd(part)
+        return content
+
+    def _with_known_pivot(self, dependency: Row) -> tuple[int, Polynomial, Row] | None:
+        """A multiple of ``dependency`` with an entry free of symbols: its row, that entry, and the multiple."""
+        common, options = self._content(dependency.values()), []
+        for i, entry in dependency.items():
+            pivot = self._content([entry]) // common
+            divisor = entry // self._flattened(self.ring(pivot.list()))
+            quotients = {j: p.quo_rem(divisor) for j, p in dependency.items()}
+            if not any(remainder for _, remainder in quotients.values()):
+                options.append((i, pivot, {j: self._nested(q) for j, (q, _) in quotients.items()}))
+        return min(options, key=lambda option: option[1].degree(), default=None)
+
+    def _shifted(self, equation: Equation, known: int, limits: Limits) -> Equation:
+        for lag in count(known):
+            if equation.stop is not None and lag >= equation.stop:
+                raise RankError("no prolongation has full rank: the exact equations are dependent")
+            if equation.depth + lag > self._system.last_unknown_lag + limits.max_shifts:
+                raise self._blocked_by([])
+            if equation.term(lag):
+                break
+        return equation.shifted(lag)
+
+    def bounds(self, limits: Limits) -> Bounds:
+        """Any choice of pivots terminates, since each shift lowers the valuation of the Dieudonné determinant."""
+        terms: Any = self
+        equations = [self._shifted(Equation.original(terms, i), 0, limits) for i in range(self._system.size)]
+        pivots: list[Polynomial] = []
+        depth = max(equation.depth for equation in equations)
+        while True:
+            determinant, dependencies = self._kernel([equation.term(0) for equation in equations])
+            if not dependencies:
+                if _has_symbols(determinant):
+                    raise self._blocked_by([determinant])
+                return Bounds([self._content([determinant])], pivots, depth)
+            step = next(filter(None, map(self._with_known_pivot, dependencies)), None)
+            if step is None:
+                raise self._blocked_by([p for dependency in dependencies for p in dependency.values()])
+            row, pivot, dependency = step
+            combined = Equation.combined([(p, equations[i]) for i, p in dependency.items()])
+            equations[row] = self._shifted(combined, 1, limits)
+            pivots.append(pivot)
+            depth = max(depth, equations[row].depth)
+
+
+def _has_symbols(polynomial: Any) -> bool:
+    return any(polynomial.degrees()[:-1])

@@ -1,0 +1,109 @@
+"""
+Decide whether every prolongation has solutions with any given values at some monomials.
+
+One fails to exactly if a combination φ of its equations equals a nonzero combination of those monomials. If φ
+ends at the equation N_i in row i, the unknown terms can add to it any combination of that row's carriers up to
+N_i. So for given ends the question is linear. Lowering the ends to what is attained reaches a fixed point, where
+a generic φ attains them all, and gives the failing prolongation itself.
+"""
+
+from random import Random
+from typing import Any
+
+from sage.matrix.constructor import matrix
+
+from ..arithmetic.fields import Polynomial, Scalar
+from .system import Choice
+from .window import EQUATION, Key, LogRow, Vector, Window, values_at, vanishing
+
+Ends = dict[LogRow, int]
+
+
+def _equations(window: Window, ends: Ends) -> list[Key]:
+    return sorted((EQUATION, n, k, i) for (i, k), end in ends.items() for n in range(window.reached[i, k], end + 1))
+
+
+def _carriers(window: Window, ends: Ends) -> list[Key]:
+    return sorted(key for row, end in ends.items() for n in range(window.reached[row], end + 1) for key in window.carriers(row, n))
+
+
+def _relations(window: Window, vectors: list[Vector], keys: list[Key]) -> Any:
+    """The matrix whose rows span the combinations of the functions ``keys`` that vanish on ``vectors``."""
+    rows = [row for row in values_at(vectors, keys) if any(row)]
+    return matrix(window.root.field, len(rows), len(keys), rows).right_kernel_matrix()
+
+
+def _only(vectors: list[Vector], last: int) -> list[Vector]:
+    return [cut for vector in vectors if (cut := {key: c for key, c in vector.items() if key[1] <= last})]
+
+
+def attained_ends(window: Window, vectors: list[Vector], monomials: list[Key], last: int) -> Ends:
+    """The greatest ends up to ``last`` of a combination of equations that is one of ``monomials``."""
+    ends = dict.fromkeys(window.rows, last)
+    hidden = vanishing(_only(vectors, last), monomials) if _equations(window, ends) else []
+    while equations := _equations(window, ends):
+        relations = _relations(window, vanishing(hidden, _carriers(window, ends)), equations)
+        lowered = {row: min(window.reached[row] - 1, last) for row in window.rows}
+        for (_, n, k, i), column in zip(equations, relations.columns()):
+            if column:
+                lowered[i, k] = n
+        if all(max(ends[row], window.reached[row] - 1) == max(lowered[row], window.reached[row] - 1) for row in ends):
+            break
+        ends = lowered
+    return ends
+
+
+def certain_values(window: Window, vectors: list[Vector], monomials: list[Key], last: int) -> list[list[Scalar]]:
+    """
+    Values at ``monomials`` that span everything exactly if those of each prolongation's solutions do.
+
+    The solutions are sought among ``vectors``, with the equations up to ``last``.
+    """
+    ends = attained_ends(window, vectors, monomials, last)
+    keys = sorted(_carriers(window, ends) + _equations(window, ends), key=lambda key: key[1])
+    return values_at(vanishing(_only(vectors, last), keys) if keys else vectors, monomials)
+
+
+def _quotient(window: Window, numerator: list[Scalar], denominator: list[Scalar]) -> Polynomial:
+    ring = window.system.known.functions.ring()
+    return ring(numerator)._mul_trunc_(ring(denominator).inverse_series_trunc(len(numerator)), len(numerator))
+
+
+def failing_choice(window: Window, monomials: list[Key], last: int, random: Random) -> Choice:
+    """A prolongation that ties ``monomials`` by a relation, if one does and ``random`` is not unlucky."""
+    ends = attained_ends(window, window.space, monomials, last)
+    keys = _equations(window, ends) + _carriers(window, ends) + monomials
+    relations = _relations(window, window.space, keys)
+    weights = dict(zip(keys, _random_combination(relations.rows(), random)))
+    choice = {}
+    for (i, _), end in ends.items():
+        downwards = range(end, window.reached[i, 0] - 1, -1)
+        phi = [weights.get((EQUATION, n, 0, i), 0) for n in downwards]
+        if phi and phi[0]:
+            for position, g in enumerate(window.system.in_row[i]):
+                choice[g] = _quotient(window, [weights[window.carriers((i, 0), n)[position]] for n in downwards], phi)
+    return choice
+
+
+def solvable_choice(window: Window, random: Random) -> Choice:
+    """A prolongation that a generic vector of the envelope solves."""
+    vectors, first_open = window.envelope()
+    weights = [random.randint(1, 3 * len(vectors)) for _ in vectors]
+
+    def values(keys: list[Key]) -> list[Scalar]:
+        return [sum(w * v.get(key, 0) for w, v in zip(weights, vectors)) for key in keys]
+
+    choice = {}
+    for (i, _), first in first_open.items():
+        upwards = range(first, window.horizon + 1)
+        for position, g in enumerate(window.system.in_row[i]):
+            carrier = values([window.carriers((i, 0), n)[position] for n in upwards])
+            if carrier and carrier[0]:
+                choice[g] = -_quotient(window, values([(EQUATION, n, 0, i) for n in upwards]), carrier)
+                break
+    return choice
+
+
+def _random_combination(rows: list[Any], random: Random) -> list[Scalar]:
+    weights = [random.randint(1, 3 * len(rows)) for _ in rows]
+    return [sum(w * c for w, c in zip(weights, column)) for column in zip(*rows)]

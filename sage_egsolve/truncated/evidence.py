@@ -1,0 +1,90 @@
+"""Exact prolongations, solved by the exact solver: every refutation is checked in this way before it is reported."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from random import Random
+from typing import Any
+
+from sage.arith.misc import factorial, next_prime
+from sage.matrix.constructor import matrix
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.extensions import Root
+from ..arithmetic.rings import functions_over
+from ..arithmetic.series import Series
+from ..errors import LimitError, RankError
+from ..limits import Limits
+from ..recurrence.elimination import Elimination, eliminate
+from ..recurrence.terms import Terms
+from ..solver.exponents import ExponentClass
+from ..solver.spaces import Space
+from .system import Choice, PartialSystem
+from .window import TERM, Key, Vector, values_at
+
+_SIMPLE_CHOICES = 6
+
+
+class Prolongation:
+    """The solutions in one class of an exact system of full rank."""
+
+    def __init__(self, elimination: Elimination, root: Root, logs: bool, limits: Limits) -> None:
+        self.terms: Terms = elimination.given
+        self.space = Space(ExponentClass(elimination, root), logs, limits)
+        self.valuations = {n for n, _, _ in self.space.heads}
+
+    @cached_property
+    def _parts(self) -> dict[Any, list[list[Series]]]:
+        field, variable = self.space.exponents.field, self.terms.functions.variable_name()
+        return {leading: self.space.parts(leading, functions_over(field, variable)) for leading in self.space.heads}
+
+    def log_count(self, valuation: int) -> int:
+        return max((len(parts) for (n, _, _), parts in self._parts.items() if n >= valuation), default=1)
+
+    def vectors(self, valuation: int, stop: int) -> list[Vector]:
+        """The terms below ``stop`` of the basis solutions whose valuation is at least ``valuation``."""
+        return [
+            {
+                (TERM, n + shift, k, j): c * factorial(k) if k > 1 else c
+                for k, part in enumerate(parts)
+                for j, series in enumerate(part)
+                for n, c in series.terms_below(stop - shift).items()
+            }
+            for (shift, _, _), parts in self._parts.items()
+            if shift >= valuation
+        ]
+
+    def projection(self, valuation: int, keys: list[Key]) -> Any:
+        """The space of the values at ``keys`` of the solutions whose valuation is at least ``valuation``."""
+        vectors = self.vectors(valuation, max(key[1] for key in keys) + 1)
+        field = self.space.exponents.field
+        return matrix(field, len(vectors), len(keys), values_at(vectors, keys)).row_space()
+
+
+def solved(system: PartialSystem, choice: Choice, root: Root, logs: bool, limits: Limits) -> Prolongation | None:
+    """The prolongation for ``choice``, unless it is of no use as evidence."""
+    try:
+        return Prolongation(eliminate(system.prolongation(choice), limits), root, logs, limits)
+    except (RankError, LimitError):
+        return None
+
+
+def generic_choice(system: PartialSystem, random: Random, length: int) -> Choice:
+    """Quotients of unrelated primes, which are unlikely to satisfy a relation or to give an integer root."""
+    ring = system.known.functions.ring()
+
+    def number() -> Any:
+        return QQ((next_prime(random.randrange(10, 500)), next_prime(random.randrange(510, 999))))
+
+    return {g: ring([number() for _ in range(length)]) for g in range(len(system.unknowns))}
+
+
+def simple_choices(system: PartialSystem, random: Random, length: int) -> Iterator[Choice]:
+    """Prolongations that are easy to read come first."""
+    ring = system.known.functions.ring()
+    yield {}
+    by_lag = sorted(range(len(system.unknowns)), key=lambda g: system.unknowns[g].start - system.starts[system.unknowns[g].row])
+    for g in by_lag[:_SIMPLE_CHOICES]:
+        yield {g: ring.one()}
+    for size in (1, length):
+        yield {g: ring([random.randint(-3, 3) for _ in range(size)]) for g in by_lag}
+    yield generic_choice(system, random, length)
