@@ -1,0 +1,12 @@
+"""
+Local solutions of linear differential equations and systems with power series coefficients.
+
+The four names below, and the methods of what they return, are the public interface. Module paths are internal.
+"""
+
+from . import _sage_check  # noqa: F401
+from .algebra.parent import ThetaAlgebra
+from .errors import LimitError, RankError
+from .symbolic.desolve import desolve_series
+
+__all__ = ["LimitError", "RankError", "ThetaAlgebra", "desolve_series"]

@@ -1,0 +1,1 @@
+"""Parents and elements, with coercion and printing. The module paths are internal."""

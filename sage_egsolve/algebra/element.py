@@ -1,0 +1,314 @@
+"""Operators as elements of an algebra: arithmetic, printing and storage."""
+
+import operator
+from functools import cached_property
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.rings.integer import Integer
+from sage.structure.element import RingElement
+from sage.structure.richcmp import op_EQ, op_NE
+
+from ..arithmetic.formatting import Displayed, Text
+from ..arithmetic.rings import Kind, to_element
+from ..limits import integer
+from ..recurrence.equations import sparse_sum
+from ..recurrence.terms import Terms
+from ..truncated.system import PartialSystem
+from . import transforms
+from .entries import Entry
+from .printing import format_entry, partial_system
+from .solving import SolverMethods
+
+_STORED_FORMAT = 1
+
+
+class ThetaOperator(Displayed, SolverMethods, RingElement):
+    r"""
+    A scalar or matrix differential operator, in a :class:`~sage_egsolve.ThetaAlgebra`.
+
+    EXAMPLES::
+
+        sage: from sage_egsolve import ThetaAlgebra
+        sage: R.<x> = QQ[]
+        sage: A.<theta> = ThetaAlgebra(R)
+        sage: L = (theta - x)*(theta + 1); L
+        theta^2 + (-x + 1)*theta - x
+
+    It applies to series, rational functions, symbolic expressions and regular solutions, and a system to
+    vectors of them::
+
+        sage: L(1/x)
+        0
+        sage: A.matrix([[theta, 1], [0, x]])([x^2, 1])
+        (2*x^2 + 1, x)
+
+    As for Sage's lazy series, ``==`` is true only with a proof. No coefficient is read for it::
+
+        sage: S.<x> = LazyPowerSeriesRing(QQ)
+        sage: f = sin(x)
+        sage: (theta*f)*f == theta*(A(1)*f*f)
+        True
+        sage: (sin(x)^2 + cos(x)^2)*theta == theta
+        False
+    """
+
+    def __init__(self, parent: Any, rows: list[dict[int, Entry]]) -> None:
+        RingElement.__init__(self, parent)
+        self._rows = rows
+        self._results: dict[Any, Any] = {}
+
+    @property
+    def _is_system(self) -> bool:
+        return self.parent()._size is not None
+
+    def _entry(self, i: int, j: int) -> Entry:
+        return self._rows[i].get(j) or Entry()
+
+    def _entries(self) -> list[tuple[int, int, Entry]]:
+        return [(i, j, row[j]) for i, row in enumerate(self._rows) for j in sorted(row)]
+
+    @cached_property
+    def _known_terms(self) -> Terms:
+        rows = [{j: row[j].known for j in sorted(row) if row[j].known} for row in self._rows]
+        return Terms(self.parent()._functions, rows)
+
+    @property
+    def _terms(self) -> Terms:
+        if any(entry.unknown for _, _, entry in self._entries()):
+            raise ValueError(
+                "this needs all terms of the operator, but some are unknown (O-terms); "
+                "laurent_solutions() and regular_solutions() accept them, and truncation(l) gives an exact operator"
+            )
+        return self._known_terms
+
+    @cached_property
+    def _partial(self) -> PartialSystem:
+        return partial_system(self._known_terms, self._entries(), self.parent().variable_name(), self._is_system)
+
+    def _add_(self, other: "ThetaOperator") -> "ThetaOperator":
+        return self.parent()._from_rows(sparse_sum([*a.items(), *b.items()]) for a, b in zip(self._rows, other._rows))
+
+    def _neg_(self) -> "ThetaOperator":
+        return self.parent()._from_rows({j: -entry for j, entry in row.items()} for row in self._rows)
+
+    def _sub_(self, other: "ThetaOperator") -> "ThetaOperator":
+        return self._add_(other._neg_())
+
+    def _mul_(self, other: "ThetaOperator") -> "ThetaOperator":
+        return self.parent()._from_rows(
+            sparse_sum((j, left * right) for k, left in row.items() for j, right in other._rows[k].items())
+            for row in self._rows
+        )
+
+    def _constant_coefficients(self) -> list[Any]:
+        """The coefficients of an operator that is a scalar polynomial in θ over the constants."""
+        entry = self._entry(0, 0)
+        is_scalar = self == self.parent()._from_entry(entry)
+        if not is_scalar or entry.unknown or any(s.start != 0 or s.stop not in (0, 1) for s in entry.known):
+            raise ValueError("its coefficients are not constant")
+        return [series[0] for series in entry.known]
+
+    def _div_(self, other: "ThetaOperator") -> "ThetaOperator":
+        try:
+            (constant,) = other._constant_coefficients() or [self.parent()._coefficients.field.zero()]
+        except ValueError:
+            raise ValueError(
+                "an operator can be divided by a constant only, since the side matters; write (1/f)*L or L*(1/f)"
+            ) from None
+        return self * ~constant
+
+    def __invert__(self) -> "ThetaOperator":
+        return self.parent().one() / self
+
+    def _richcmp_(self, other: "ThetaOperator", op: int) -> Any:
+        if op not in (op_EQ, op_NE):
+            return NotImplemented
+        cells = {(i, j) for i, j, _ in self._entries() + other._entries()}
+        return all(self._entry(i, j).is_provably(other._entry(i, j)) for i, j in cells) == (op == op_EQ)
+
+    def __bool__(self) -> bool:
+        return not all(entry.is_provably(Entry()) for _, _, entry in self._entries())
+
+    def __hash__(self) -> int:
+        # Equal operators can be written with different lazy parts and over different fields; their size is safe.
+        return hash(self.size())
+
+    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
+        if any(entry.is_lazy for _, _, entry in self._entries()):
+            raise TypeError(
+                "this operator cannot be pickled: a coefficient is a lazy series given by a function, and "
+                "functions cannot be stored; truncation(l) gives an exact operator that can"
+            )
+        data = [(i, j, [s.exact for s in e.known], [list(g) for g in e.unknown]) for i, j, e in self._entries()]
+        return operator.methodcaller("_from_stored", _STORED_FORMAT, data), (self.parent(),)
+
+    def __copy__(self) -> "ThetaOperator":
+        return self
+
+    def __deepcopy__(self, memo: Any) -> "ThetaOperator":
+        return self
+
+    def _format(self, style: Text) -> str:
+        algebra, indices = self.parent(), range(len(self._rows))
+        theta = style.name(algebra.variable_name())
+        rows = [[format_entry(self._entry(i, j), algebra.base_ring(), theta, style) for j in indices] for i in indices]
+        return style.table(rows) if self._is_system else rows[0][0]
+
+    def __getitem__(self, index: Any) -> "ThetaOperator":
+        if not isinstance(index, tuple) or len(index) != 2:
+            raise TypeError("an operator takes two indices, L[i, j]; for the powers of theta see coefficients()")
+        i, j = (integer(k, "an index") for k in index)
+        size = len(self._rows)
+        if not (-size <= i < size and -size <= j < size):
+            raise IndexError(f"the index ({i}, {j}) is outside a {size} x {size} system")
+        return self.parent()._with_size(None)._from_entry(self._entry(i % size, j % size))
+
+    __iter__ = None
+
+    def __call__(self, y: Any) -> Any:
+        return transforms.apply(self, y)
+
+    def size(self) -> Integer:
+        r"""
+        Return the number of equations; 1 for a scalar operator.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: A.<theta> = ThetaAlgebra(QQ['x'])
+            sage: theta.size(), A.matrix([[theta, 1], [0, 1]]).size()
+            (1, 2)
+        """
+        return Integer(len(self._rows))
+
+    def order(self) -> Integer:
+        r"""
+        Return the highest power of `\theta` as written; `-1` for zero.
+
+        A lazy top coefficient may be zero without looking so.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = PowerSeriesRing(QQ)
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (O(x^3)*theta^2 + theta).order()
+            2
+        """
+        return max(self.row_orders())
+
+    def row_orders(self) -> tuple[Integer, ...]:
+        r"""
+        Return the order of each row; `-1` for a zero row.
+
+        Those of a lazy operator are the orders of its terms as written.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: A.<theta> = ThetaAlgebra(QQ['x'])
+            sage: A.matrix([[theta^2, 1], [theta, theta]]).row_orders()
+            (2, 1)
+        """
+        return tuple(Integer(max((entry.order for entry in row.values()), default=-1)) for row in self._rows)
+
+    def _coefficient_matrix(self, powers: Any) -> Any:
+        algebra, ring = self.parent(), self.parent().base_ring()
+        entries = [
+            to_element(entry.coefficient(power, algebra._functions), entry.precision(power), ring)
+            for i, power in enumerate(powers)
+            for entry in (self._entry(i, j) for j in range(self.size()))
+        ]
+        return matrix(ring, self.size(), self.size(), entries, sparse=False)
+
+    def row_frontal_matrix(self) -> Any:
+        r"""
+        Return the matrix whose row `i` has the coefficients of the highest power of `\theta` in row `i`.
+
+        That of a lazy operator belongs to the :meth:`row_orders` as written, so a row may be secretly zero.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: A.matrix([[theta^2, 1], [theta, x*theta]]).row_frontal_matrix()
+            [1 0]
+            [1 x]
+        """
+        return self._coefficient_matrix([max(order, 0) for order in self.row_orders()])
+
+    def coefficients(self) -> list[Any]:
+        r"""
+        Return the coefficients of `1, \theta, \theta^2, \ldots`; matrices for a system.
+
+        The list does not show which unknown terms of different coefficients are tied to each other.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (theta^2*x).coefficients()
+            [x, 2*x, x]
+        """
+        matrices = [self._coefficient_matrix([power] * self.size()) for power in range(self.order() + 1)]
+        return matrices if self._is_system else [coefficient[0, 0] for coefficient in matrices]
+
+    def adjoint(self) -> "ThetaOperator":
+        r"""
+        Return the adjoint: the transpose, with `\theta^* = -\theta - 1` and `(LM)^* = M^* L^*`.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (x*theta).adjoint()
+            -x*theta - 2*x
+            sage: A.D().adjoint() == -A.D()
+            True
+        """
+        functions = self.parent()._functions
+        return self.parent()._from_rows(
+            {i: row[j].adjoint(functions) for i, row in enumerate(self._rows) if j in row} for j in range(self.size())
+        )
+
+    def truncation(self, l: int) -> "ThetaOperator":
+        r"""
+        Return the exact operator that has the terms of degree at most ``l``.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = LazyPowerSeriesRing(QQ)
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (exp(x)*theta + sin(x)).truncation(2)
+            (1/2*x^2 + x + 1)*theta + x
+        """
+        l = integer(l, "l")
+        if self.parent()._coefficients.kind is Kind.TRUNCATED:
+            for unknown in self._partial.unknowns:
+                if unknown.start <= l:
+                    raise ValueError(f"the terms up to degree {l} are not all known: the operator has {unknown.name}")
+        return transforms.exact_operator(self.parent(), self._known_terms.truncation(l))
+
+    def at(self, point: Any) -> "ThetaOperator":
+        r"""
+        Return an exact operator in the local variable `x - \mathrm{point}`, or `1/x` at ``Infinity``.
+
+        The local variable keeps the name `x`. The field grows if the point is algebraic or a new parameter.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: airy = A.D()^2 - x
+            sage: airy.at(-2).laurent_solutions().truncation(4)
+            [1 - x^2 + 1/6*x^3 + 1/6*x^4, x - 1/3*x^3 + 1/12*x^4]
+            sage: (theta - x).at(Infinity)
+            -theta - 1/x
+        """
+        return transforms.at(self, point)

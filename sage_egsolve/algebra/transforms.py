@@ -1,0 +1,146 @@
+"""New values from an operator: its image of a function, its form at another point, its normal forms."""
+
+import operator as python_operator
+from dataclasses import replace
+from typing import Any
+
+from sage.calculus.functional import diff
+from sage.modules.free_module_element import vector
+from sage.rings.infinity import InfinityElement
+from sage.structure.element import parent
+from sage.symbolic.ring import SR
+
+from ..arithmetic.fields import common_field, is_algebraic_closure
+from ..arithmetic.rings import Coefficients, Kind, to_element
+from ..arithmetic.series import Series
+from ..expressions.meanings import Meanings
+from ..limits import Limits
+from ..recurrence.elimination import Elimination, eliminate
+from ..recurrence.equations import sparse_sum, translated
+from ..recurrence.rank import full_row_reduction, require_row_reduced
+from ..recurrence.row_reduction import exact_terms
+from ..recurrence.terms import Terms
+from ..solutions.log_series import is_sequence
+from ..solutions.regular import RegularSolution, log_series
+from .conversion import convert
+from .entries import Entry, d_dx, polynomial_in, theta_over
+
+# This module serves the element class, so it cannot import it.
+Operator = Any
+
+
+def exact_operator(algebra: Any, terms: Terms) -> Operator:
+    """Exact terms as an operator of the shape of ``algebra``, over K[x] if they are polynomial."""
+    rows = [{j: Entry(known) for j, known in row.items()} for row in terms.rows]
+    return algebra._holding(rows, Coefficients(Kind.EXACT, False, terms.field, terms.functions.variable_name()))
+
+
+def apply(operator: Operator, y: Any) -> Any:
+    algebra, size = operator.parent(), operator.size()
+    values = list(y) if is_sequence(y) else [y]
+    is_regular = any(isinstance(value, RegularSolution) for value in values)
+    found = y._value.size if isinstance(y, RegularSolution) else len(values)
+    if found != size:
+        raise ValueError(f"an operator of size {size} cannot be applied to a value with {found} components")
+    terms_are_exact = not any(entry.is_lazy or entry.unknown for _, _, entry in operator._entries())
+    is_symbolic = any(parent(value) is SR for value in values)
+    if is_regular or (is_symbolic and not terms_are_exact):
+        image = log_series(y, algebra._coefficients.variable).under(operator._terms)
+        return RegularSolution(image, operator._is_system, (python_operator.call, (operator, y)))
+    images = _symbolic_images(operator._terms, values) if is_symbolic else _images(operator, values)
+    return vector(parent(images[0]), images) if operator._is_system else images[0]
+
+
+def _symbolic_images(terms: Terms, values: list[Any]) -> list[Any]:
+    meanings, x = Meanings(), SR.var(terms.functions.variable_name())
+    powers = [[SR(value) for value in values]]
+    for _ in range(max(terms.orders)):
+        powers.append([x * diff(value, x) for value in powers[-1]])
+    return [
+        sum((meanings(c.exact) * power[j] for j in row for c, power in zip(row[j], powers)), SR.zero())
+        for row in terms.rows
+    ]
+
+
+def _images(operator: Operator, values: list[Any]) -> list[Any]:
+    algebra = operator.parent()
+    if any(hasattr(value, "_rows") for value in values):
+        raise TypeError("operators compose by multiplication: write L*M")
+    target, ((entries,),) = algebra._common([[values]])
+    # Cut a lazy coefficient no sooner than the O-terms of the argument make it irrelevant.
+    spans = [(e.precision(0) or 0) - e.coefficient(0, target._functions).start for e in entries if e.unknown]
+    images = []
+    for row in operator._rows:
+        total = Entry()
+        for j, entry in row.items():
+            if spans:
+                entry = entry.cut(max(1, *spans) + len(entry.known))
+            total += target._admitted(entry, algebra._coefficients) * entries[j]
+        images.append(to_element(total.coefficient(0, target._functions), total.precision(0), target.base_ring()))
+    return images
+
+
+def at(operator: Operator, point: Any) -> Operator:
+    algebra, ring = operator.parent(), operator.parent()._coefficients
+    is_infinite = isinstance(point, InfinityElement) or (parent(point) is SR and point.is_infinity())
+    if not is_infinite:
+        if is_algebraic_closure(parent(point)) and not is_algebraic_closure(ring.field):
+            # A number field is much faster than QQbar.
+            point = SR(point)
+        entry, own = convert(point, ring.variable, algebra.variable_name())
+        if entry.unknown or entry.order > 0 or any(s.start != 0 or s.stop != 1 for s in entry.known):
+            raise ValueError(f"the point must be a constant or Infinity, not {point}")
+        if not entry:
+            return operator
+        ring = replace(ring, field=common_field(ring.field, own.field))
+    if any(entry.is_lazy or entry.unknown for _, _, entry in operator._entries()):
+        raise TypeError("only an operator with polynomial or rational coefficients can move to another point")
+    functions = ring.functions
+    if is_infinite:
+        x, theta = ~functions.gen(), -theta_over(functions)
+    else:
+        x = functions.gen() + entry.over(functions).known[0].exact
+        theta = Entry([Series(x)]) * d_dx(functions)
+
+    def moved(entry: Entry) -> Entry:
+        coefficients = (series.exact for series in entry.over(functions).known)
+        return polynomial_in(theta, [Entry([Series(functions(c.numerator()(x) / c.denominator()(x)))]) for c in coefficients])
+
+    rows = [{j: moved(entry) for j, entry in row.items()} for row in operator._rows]
+    return algebra._holding(rows, replace(ring, kind=Kind.EXACT))
+
+
+def _transformation(algebra: Any, elimination: Elimination) -> Operator:
+    """The differential operator of EG's transformation: ``h(n)·E^s`` is ``x^(-s)·h(θ - s)``."""
+    given = elimination.given
+    x = given.functions.gen()
+    rows = [
+        sparse_sum(
+            ((power, j), c / x**shift)
+            for (shift, j), polynomial in equation.combination.items()
+            for power, c in translated(polynomial, -shift).dict().items()
+        )
+        for equation in elimination.equations
+    ]
+    multipliers = [{(0, i): multiplier} for i, multiplier in enumerate(given.multipliers)]
+    left, right = (exact_operator(algebra, exact_terms(given.functions, part)) for part in (rows, multipliers))
+    return left * right
+
+
+def normalize(operator: Operator, leading: bool, limits: Limits) -> tuple[Operator, Operator]:
+    algebra, terms = operator.parent(), operator._terms
+    if terms.is_exact:
+        reduction = full_row_reduction(terms, track=True)
+        rows = [reduction.transformation[i] for i in range(terms.size)]
+        factor = exact_operator(algebra, exact_terms(terms.functions, rows))
+        terms = exact_terms(terms.functions, [reduction.rows[i] for i in range(terms.size)])
+    else:
+        require_row_reduced(terms, limits)
+        factor = 1
+    elimination = eliminate(terms, limits, terms.orders)
+    factor = _transformation(algebra, elimination) * factor
+    if leading:
+        orders = elimination.gamma
+        powers = [{(max(orders) - order, i): terms.functions.one()} for i, order in enumerate(orders)]
+        factor = exact_operator(algebra, exact_terms(terms.functions, powers)) * factor
+    return factor, factor * operator

@@ -1,0 +1,1 @@
+"""``desolve_series``: equations as people type them. The module paths are internal."""

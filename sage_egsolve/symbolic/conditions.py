@@ -1,0 +1,85 @@
+"""
+Initial conditions, at ordinary and singular points alike.
+
+The condition y^(k) = value says that the derivative tends to the value. So the term of degree k is value/k!,
+and up to that degree there is no term with a pole, a logarithm or an exponent that is no integer.
+"""
+
+from typing import Any
+
+from sage.arith.misc import factorial
+from sage.matrix.constructor import matrix
+from sage.rings.qqbar import QQbar
+from sage.symbolic.ring import SR
+
+from ..arithmetic.factors import as_integer
+from ..expressions.meanings import Expression, Meanings
+from .problem import Problem
+from .superposition import Superposition
+
+
+def _orders(problem: Problem) -> dict[int, int]:
+    """For each unknown with a condition, the highest derivative that has one."""
+    return {j: max(k for i, k in problem.conditions if i == j) for j, _ in problem.conditions}
+
+
+def _last_index(exponent: Expression, order: int) -> int:
+    """The greatest n for which the real part of ``exponent + n`` is at most ``order``."""
+    if exponent.variables():
+        raise ValueError(f"the initial conditions cannot be applied: they depend on the size of the exponent {exponent}")
+    try:
+        return int((order - QQbar(exponent).real()).floor())
+    except (TypeError, ValueError, NotImplementedError):
+        return int((order - exponent.real()).floor())
+
+
+def _cannot_be_met(problem: Problem, why: str) -> ValueError:
+    return ValueError(f"the initial conditions cannot be met by a regular solution at {problem.point}: {why}")
+
+
+def apply_conditions(problem: Problem, parts: list[Superposition], meanings: Meanings) -> None:
+    """Replace the weights in ``parts`` so that the conditions hold; the constants that they leave free stay."""
+    if problem.infinite_side and any(k for _, k in problem.conditions):
+        raise ValueError("at infinity only the values of the unknown functions can be given, not their derivatives")
+    if not any(as_integer(part.exponent) is not None for part in parts):
+        for (j, k), value in problem.conditions.items():
+            if not _is_zero(value):
+                raise _cannot_be_met(problem, f"no solution has a term of degree {k} in {problem.unknowns[j]}")
+    for part in parts:
+        _apply(problem, part, meanings)
+
+
+def _apply(problem: Problem, part: Superposition, meanings: Meanings) -> None:
+    shift = as_integer(part.exponent)
+    exponent = meanings(part.exponent, part.conjugate)
+    # (component, power of log, index) ↦ the value that the coefficient must have.
+    targets: dict[tuple[int, int, int], Expression] = {}
+    for j, order in _orders(problem).items():
+        last = _last_index(exponent, order)
+        for n in range(part.lowest, last + 1):
+            is_taylor_term = shift is not None and n + shift >= 0
+            targets.update({(j, k, n): SR.zero() for k in range(is_taylor_term, part.log_count)})
+    if shift is not None:
+        targets.update({(j, 0, k - shift): value / factorial(k) for (j, k), value in problem.conditions.items()})
+    if not targets:
+        return
+    count = len(part.solutions) - part.has_particular
+    rows = [[part.coefficient(i, *key) for i in range(count)] for key in targets]
+    values = list(targets.values())
+    if part.has_particular:
+        values = [value - meanings(part.coefficient(count, *key), part.conjugate) for key, value in targets.items()]
+    echelon = matrix(part.field, len(rows), count, rows).extended_echelon_form()
+    free = list(part.weights)
+    for row in echelon.rows():
+        spelled = [meanings(c, part.conjugate) for c in row]
+        total = sum(c * value for c, value in zip(spelled[count:], values))
+        pivot = next((i for i in range(count) if row[i]), None)
+        if pivot is None and not _is_zero(total):
+            raise _cannot_be_met(problem, f"they need {total} == 0")
+        if pivot is not None:
+            part.weights[pivot] = total - sum(spelled[i] * free[i] for i in range(pivot + 1, count))
+
+
+def _is_zero(value: Any) -> bool:
+    value = SR(value).expand()
+    return value.is_trivial_zero() or (not value.is_numeric() and value.simplify_full().is_trivial_zero())

@@ -1,0 +1,159 @@
+"""One call from a symbolic equation to its series solution."""
+
+import warnings
+from typing import Any
+
+from ..arithmetic.formatting import Text
+from ..errors import LimitError, RankError
+from ..expressions.constants import Constants, with_constants
+from ..limits import Limits, integer
+from ..solutions.basis import RegularBasis
+from ..solutions.expansion import Expansion, Piece
+from ..solutions.particular import particular
+from ..solutions.regular import RegularSolution
+from .conditions import apply_conditions
+from .local_system import local_system
+from .problem import Problem, read_problem
+from .relations import check_relations
+from .superposition import superpositions
+
+
+class SeriesSolution(Expansion):
+    r"""
+    The result of :func:`~sage_egsolve.desolve_series`. It prints with its O-terms.
+
+    EXAMPLES::
+
+        sage: from sage_egsolve import desolve_series
+        sage: y = function('y')(x)
+        sage: desolve_series(diff(y, x) == y, y, point=1, prec=3)
+        c1 + c1*(x - 1) + 1/2*c1*(x - 1)^2 + O((x - 1)^3)
+    """
+
+    def __init__(self, problem: Problem, components: list[list[Piece]], operator: Any, roots: list[Any]) -> None:
+        super().__init__(components, problem.is_system, problem.local_variable, roots)
+        self._unknowns = problem.unknowns
+        self._operator = operator
+
+    def symbolic(self) -> Any:
+        r"""
+        Return the terms as a plain expression in the user's variable; a list for a list of unknowns.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import desolve_series
+            sage: y = function('y')(x)
+            sage: desolve_series(diff(y, x) == y, y, ics=[0, 1], prec=4).symbolic()
+            1/6*x^3 + 1/2*x^2 + x + 1
+        """
+        expressions = self._expressions()
+        return expressions if self._is_vector else expressions[0]
+
+    def basis(self) -> RegularBasis:
+        r"""
+        Return the lazy regular solutions of the homogeneous part, in the local variable.
+
+        Constants such as ``pi`` are parameters of its field.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import desolve_series
+            sage: y = function('y')(x)
+            sage: w, = desolve_series(diff(y, x) == y, y).basis()
+            sage: w.series(0)[20] == 1/factorial(20)
+            True
+        """
+        return self._operator.regular_solutions()
+
+    def operator(self) -> Any:
+        r"""
+        Return the operator of the homogeneous part, in the local variable; that is `t` away from 0.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import desolve_series
+            sage: y = function('y')(x)
+            sage: desolve_series(x^2*diff(y, x) == y, y, point=oo).operator()
+            -1/t*theta - 1
+        """
+        return self._operator
+
+    def _body(self, style: Text) -> str:
+        texts = self._texts(style)
+        if not self._is_vector:
+            return texts[0]
+        return style.sequence([style.value(y) + style.equals + text for y, text in zip(self._unknowns, texts)])
+
+
+def _solve(problem: Problem, constants: Constants, prec: int, keywords: dict[str, Any]) -> SeriesSolution:
+    limits = Limits.from_keywords(keywords)
+    operator, sides = local_system(problem, constants, limits)
+    try:
+        basis = operator.regular_solutions(**keywords)
+    except RankError as error:
+        raise RankError(f"the equations are dependent, so they do not determine {problem.unknowns}") from error
+    elimination = operator._elimination(keywords)
+    solutions = [RegularSolution(particular(elimination, side, True, limits), False, None)._normal for side in sides]
+    parts = superpositions(basis._classes, solutions, problem.names)
+    check_relations(constants, operator, parts, prec)
+    apply_conditions(problem, parts, constants.meanings)
+    components = [
+        [piece for part in parts if (piece := part.piece(j, prec, constants.meanings))] for j in range(len(problem.forms))
+    ]
+    unsolved = [p.field.gen() for p in parts if constants.meanings.is_unsolved(p.field)]
+    return SeriesSolution(problem, components, operator, unsolved)
+
+
+def _warn_if_incomplete(basis: RegularBasis, operator: Any, point: Any, keywords: dict[str, Any]) -> None:
+    found = basis.dimension()
+    try:
+        if not basis.is_complete(**keywords):
+            total = operator.dimension()
+            message = f"{total - found} of the {total} independent solutions {'is' if total - found == 1 else 'are'} missing"
+            warnings.warn(f"{message}: {point} is an irregular singular point, and not all are regular there", stacklevel=3)
+    except LimitError:
+        most = sum(operator.row_orders()) - found
+        warnings.warn(f"it could not be decided whether all solutions are regular; at most {most} may be missing", stacklevel=3)
+
+
+def desolve_series(
+    de: Any, dvar: Any, ics: Any = None, ivar: Any = None, point: Any = 0, prec: int = 6, **limits: Any
+) -> SeriesSolution:
+    r"""
+    Solve a linear differential equation or system by series.
+
+    INPUT:
+
+    - ``de`` -- a symbolic equation, or an expression that is to vanish; or a list of them
+    - ``dvar`` -- the unknown function, or a list of them
+    - ``ics`` -- ``[x0, y(x0), y'(x0), ...]``, or ``[x0, y1(x0), y2(x0), ...]`` for a system. ``x0`` is then the
+      expansion point. Values that are left out or ``None`` stay free. At a singular point they are limits.
+    - ``ivar`` -- the independent variable; by default that of ``dvar``
+    - ``point`` -- the expansion point: a number, a constant expression, a parameter, or `\pm\infty`
+    - ``prec`` -- the number of terms from the lowest exponent of each class modulo 1
+    - ``limits`` -- see :ref:`limits`
+
+    Results hold for generic values of the parameters. A float is read as the decimal that it spells, with a
+    warning. Another warning says how many solutions are missing because they are not regular at the point.
+
+    OUTPUT: a :class:`~sage_egsolve.symbolic.desolve.SeriesSolution`
+
+    EXAMPLES::
+
+        sage: from sage_egsolve import desolve_series
+        sage: y = function('y')(x)
+        sage: desolve_series(x*diff(y, x, 2) + diff(y, x) + x*y, y, prec=3)
+        (c1 - 1/4*c1*x^2 + O(x^3))*log(x) + c2 + (1/4*c1 - 1/4*c2)*x^2 + O(x^3)
+        sage: desolve_series(diff(y, x, 2) + exp(x)*y == 0, y, ics=[0, 1, 0])
+        1 - 1/2*x^2 - 1/6*x^3 + 1/40*x^5 + O(x^6)
+
+    A system::
+
+        sage: u, v = function('u')(x), function('v')(x)
+        sage: desolve_series([diff(u, x) == pi*v, diff(v, x) == -pi*u], [u, v], ics=[0, 1, 0], prec=3)
+        [u(x) == 1 - 1/2*pi^2*x^2 + O(x^3), v(x) == -pi*x + O(x^3)]
+    """
+    problem, prec = read_problem(de, dvar, ics, ivar, point), integer(prec, "prec", 1)
+    result = with_constants(lambda constants: _solve(problem, constants, prec, limits), problem.names)
+    _warn_if_incomplete(result.basis(), result.operator(), problem.point, limits)
+    return result

@@ -1,0 +1,51 @@
+"""A symbolic problem as an operator and right-hand sides in the local variable."""
+
+from typing import Any
+
+from sage.symbolic.ring import SR
+
+from ..algebra.entries import Entry, d_dx, polynomial_in, theta_over
+from ..algebra.parent import ThetaAlgebra
+from ..arithmetic.extensions import root_in
+from ..arithmetic.factors import as_integer
+from ..arithmetic.fields import fresh_name, names_in
+from ..arithmetic.rings import Coefficients, functions_over
+from ..arithmetic.series import Series
+from ..expressions.constants import Constants
+from ..expressions.expanding import Expander
+from ..limits import Limits
+from ..solutions.log_series import LogSeries
+from .problem import Problem
+
+
+def local_system(problem: Problem, constants: Constants, limits: Limits) -> tuple[Any, list[LogSeries]]:
+    """The operator, and one right-hand side for each class of exponents modulo 1."""
+    taken = problem.names | set(names_in(constants.field))
+    name = str(problem.variable) if problem.point.is_trivial_zero() else fresh_name("t", taken)
+    functions, side = functions_over(constants.field, name), problem.infinite_side
+    t = functions.gen()
+    if side:
+        x, derivation = side / t, Entry([Series(-side * t)]) * theta_over(functions)
+    else:
+        x, derivation = constants(problem.point) + t, d_dx(functions)
+    expander = Expander(constants, problem.variable, Series(x), limits.max_shifts, is_real_end=bool(side))
+    size = len(problem.forms)
+    rows = []
+    for form in problem.forms:
+        order = max(key[1] for key in form if key)
+        coefficients = [[form.get((j, e), SR.zero()) for e in range(order + 1)] for j in range(size)]
+        entries = ([Entry([expander.series(c)]) for c in column] for column in coefficients)
+        rows.append({j: polynomial_in(derivation, column) for j, column in enumerate(entries)})
+    algebra = ThetaAlgebra(functions, fresh_name("theta", taken))._with_size(size if problem.is_system else None)
+    return algebra._holding(rows, Coefficients.of_ring(functions)), _right_sides(problem, expander, functions)
+
+
+def _right_sides(problem: Problem, expander: Expander, functions: Any) -> list[LogSeries]:
+    sides: list[LogSeries] = []
+    zeros = [Series(functions.zero())] * len(problem.forms)
+    for i, form in enumerate(problem.forms):
+        for (exponent, k), series in expander.log_sum(-form.get(None, SR.zero())).items():
+            side = LogSeries(root_in(series.field, exponent), [zeros] * k + [[*zeros[:i], series, *zeros[i + 1 :]]])
+            alike = [other for other in sides if as_integer(other.root.value - exponent) is not None]
+            sides = [other for other in sides if not any(other is one for one in alike)] + [sum(alike, side)]
+    return sides

@@ -1,0 +1,89 @@
+"""The general solution of an inhomogeneous problem, class by class, with symbolic weights."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sage.symbolic.ring import SR
+
+from ..arithmetic.factors import as_integer
+from ..arithmetic.fields import Field, Scalar
+from ..expressions.meanings import Expression, Meanings
+from ..solutions.basis import Member, members_in_order
+from ..solutions.classes import SolutionClass
+from ..solutions.expansion import Piece, constant_names
+from ..solutions.log_series import LogSeries
+
+
+@dataclass
+class Superposition:
+    """``Σ weights[i]·solutions[i]``. Each solution comes with the distance of its exponent from ``exponent``."""
+
+    exponent: Scalar
+    conjugate: int
+    solutions: list[tuple[int, LogSeries]]
+    weights: list[Expression]
+    has_particular: bool = False
+
+    @property
+    def field(self) -> Field:
+        return self.exponent.parent()
+
+    @property
+    def lowest(self) -> int:
+        return min(shift for shift, _ in self.solutions)
+
+    @property
+    def log_count(self) -> int:
+        return max(len(solution.parts) for _, solution in self.solutions)
+
+    def coefficient(self, number: int, component: int, power: int, n: int) -> Scalar:
+        shift, solution = self.solutions[number]
+        return solution.parts[power][component][n - shift] if power < len(solution.parts) else self.field.zero()
+
+    def stop(self, prec: int) -> int:
+        """``prec`` terms from the lowest exponent, and more where a free constant would not show otherwise."""
+        free = [shift + 1 for (shift, _), weight in zip(self.solutions, self.weights) if weight.is_symbol()]
+        return max([self.lowest + prec, *free])
+
+    def values(self, prec: int) -> list[Scalar]:
+        """All coefficients that :meth:`piece` is made of."""
+        stop = self.stop(prec)
+        series = ((shift, s) for shift, solution in self.solutions for part in solution.parts for s in part)
+        return [c for shift, s in series for c in s.terms_below(stop - shift).values()]
+
+    def piece(self, component: int, prec: int, meanings: Meanings) -> Piece | None:
+        stop, fold = self.stop(prec), as_integer(self.exponent)
+        origin = self.lowest if fold is None else -fold
+        active = [(w, *pair) for w, pair in zip(self.weights, self.solutions) if not w.is_trivial_zero()]
+        if not active and fold is None:
+            return None
+        terms: list[dict[int, Any]] = [{} for _ in range(max((len(s.parts) for _, _, s in active), default=1))]
+        for weight, shift, solution in active:
+            for own, part in zip(terms, solution.parts):
+                for n, c in part[component].terms_below(stop - shift).items():
+                    own[n + shift - origin] = own.get(n + shift - origin, 0) + weight * meanings(c, self.conjugate)
+        exponent = meanings(self.exponent + origin, self.conjugate)
+        return Piece(exponent, terms, [stop - origin] * len(terms))
+
+
+def superpositions(classes: list[SolutionClass], particulars: list[LogSeries], taken: set[str]) -> list[Superposition]:
+    members = members_in_order(classes)
+    constants = dict(zip(members, map(SR.var, constant_names(len(members), taken))))
+    parts = [
+        Superposition(
+            owner.root.value,
+            owner.conjugate,
+            [(leading[0], owner.value(leading)) for leading in owner.space.heads],
+            [constants[Member(owner, leading)] for leading in owner.space.heads],
+        )
+        for owner in classes
+    ]
+    for solution in particulars:
+        exponent = solution.root.value
+        part = next((p for p in parts if p.field is exponent.parent() and as_integer(exponent - p.exponent) is not None), None)
+        if part is None:
+            parts.append(part := Superposition(exponent, 0, [], []))
+        part.solutions.append((as_integer(exponent - part.exponent) or 0, solution))
+        part.weights.append(SR.one())
+        part.has_particular = True
+    return parts
