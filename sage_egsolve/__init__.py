@@ -10,3 +10,6 @@ from .errors import LimitError, RankError
 from .symbolic.desolve import desolve_series
 
 __all__ = ["LimitError", "RankError", "ThetaAlgebra", "desolve_series"]
+
+# Pickles record this path, and the package's own name is the only one that will never move.
+ThetaAlgebra.__module__ = __name__

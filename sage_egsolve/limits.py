@@ -26,10 +26,10 @@ def integer(value: Any, name: str, least: int | None = None) -> int:
 class Limits:
     """The keywords that the solver methods share; doc/limits.rst explains them."""
 
-    max_shifts: int = 300
-    max_work: int = 10**8
+    max_shifts: int = 250
+    max_work: int = 10**6
     max_gap: int = 10**4
-    max_window: int = 600
+    max_window: int = 2000
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> "Limits":

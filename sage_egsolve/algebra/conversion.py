@@ -56,7 +56,9 @@ def _from_derivation(operator: Any, derivation: Callable[[Any], Any], variable: 
         raise TypeError(f"several series variables: {variable} and {ring.variable}")
     if ring.field.ngens() and any(derivation(base(c)) for c in base.base_ring().gens()):
         raise TypeError(f"the derivation of {operator.parent()} does not vanish on the constants")
-    factor, *coefficients = (Entry.of_series(*to_series(base(c), variable)) for c in (derivation(base.gen()), *operator.list()))
+    factor, *coefficients = (
+        Entry.of_series(*to_series(base(c), variable)) for c in (derivation(base.gen()), *operator.list())
+    )
     entry = polynomial_in(factor * d_dx(ring.functions), coefficients)
     return entry, least_ring(entry, ring)
 
@@ -68,7 +70,9 @@ def _from_expression(expression: Any, variable: str, theta: str) -> Converted:
     symbol = symbols.get(variable, SR.var(variable))
     unknowns = list(dict.fromkeys(map(function_of, formal_calls(expression))))
     if len(unknowns) > 1:
-        raise ValueError(f"{expression} has several unknown functions; for a system use desolve_series(...).operator()")
+        raise ValueError(
+            f"{expression} has several unknown functions; for a system use desolve_series(...).operator()"
+        )
     if unknowns:
         form = linear_form(expression, unknowns, symbol)
         if not form.get(None, SR.zero()).is_trivial_zero():

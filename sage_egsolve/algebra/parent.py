@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import reduce
-from operator import methodcaller
+from operator import methodcaller, mul, truediv
 from typing import Any
 
 from sage.categories.algebras import Algebras
@@ -132,7 +132,9 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
     def _shape_of(self, other: Any) -> tuple[Coefficients, int | None] | None:
         """The coefficients and the size of a parent that may take part in arithmetic with this one."""
         if isinstance(other, ThetaAlgebra):
-            return (other._coefficients, other._size) if other.variable_name() == self.variable_name() else None
+            return (
+                (other._coefficients, other._size) if other.variable_name() == self.variable_name() else None
+            )
         if isinstance(other, MatrixSpace):
             inner = self._shape_of(other.base_ring())
             is_square = other.nrows() == other.ncols() > 0
@@ -141,15 +143,29 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
             coefficients = Coefficients.of_values_in(other, self._coefficients.variable)
         except (TypeError, ValueError):
             return None
-        is_named_alike = has_parameters(coefficients.field) and self.variable_name() in coefficients.field.variable_names()
+        is_named_alike = (
+            has_parameters(coefficients.field) and self.variable_name() in coefficients.field.variable_names()
+        )
         return None if is_named_alike else (coefficients, None)
 
     def _coerce_map_from_(self, other: Any) -> bool:
         shape = self._shape_of(other)
         return shape is not None and shape[1] in (None, self._size) and self._coefficients.contains(shape[0])
 
-    def _coerce_map_from_base_ring(self) -> Any:
-        return self._generic_coerce_map(self.base_ring())
+    def _coerce_map_from_base_ring(self) -> None:
+        """Register none: Sage would chain it after its false coercion from number fields into QQ(x)."""
+
+    def get_action(self, S: Any, op: Any = mul, *arguments: Any, **keywords: Any) -> Any:
+        r"""
+        Return no action for products: they go through coercion, since coefficients do not commute with `\theta`.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: ThetaAlgebra(QQ['x']).get_action(QQ) is None
+            True
+        """
+        return None if op in (mul, truediv) else Parent.get_action(self, S, op, *arguments, **keywords)
 
     def _pushout_(self, other: Any) -> "ThetaAlgebra | None":
         shape = self._shape_of(other)
@@ -183,14 +199,20 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         needed = own if own.contains(coefficients) else least_ring(entry, own)
         if needed.kind > own.kind:
             lost = "an O-term" if needed.kind is Kind.TRUNCATED else "an infinite series"
-            raise TypeError(f"{lost} would be lost in {self.base_ring()}; use an algebra over {needed.ring()}")
+            raise TypeError(
+                f"{lost} would be lost in {self.base_ring()}; use an algebra over {needed.ring()}"
+            )
         if needed.has_poles > own.has_poles:
-            raise TypeError(f"a denominator does not fit in {self.base_ring()}; use an algebra over {needed.ring()}")
+            raise TypeError(
+                f"a denominator does not fit in {self.base_ring()}; use an algebra over {needed.ring()}"
+            )
         return entry
 
     def _element_constructor_(self, value: Any = 0) -> ThetaOperator:
         if isinstance(value, ThetaOperator) and value._is_system:
-            rows = [{j: (entry, value.parent()._coefficients) for j, entry in row.items()} for row in value._rows]
+            rows = [
+                {j: (entry, value.parent()._coefficients) for j, entry in row.items()} for row in value._rows
+            ]
         elif (given := rows_of(value)) is not None:
             rows = [dict(enumerate(map(self._converted, row))) for row in given]
         else:
@@ -227,7 +249,9 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
             elements.append(self(self.base_ring()(lambda n: ~Integer(n + 1), valuation=0)) * theta)
         if self._size is not None and self._size > 1:
             entries = [theta._entry(0, 0), x._entry(0, 0)]
-            elements.append(self._from_rows({(i + 1) % self._size: entries[i % 2]} for i in range(self._size)))
+            elements.append(
+                self._from_rows({(i + 1) % self._size: entries[i % 2]} for i in range(self._size))
+            )
         return elements
 
     def gen(self, n: int = 0) -> ThetaOperator:
@@ -305,7 +329,9 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
             sage: D*x - x*D
             1
         """
-        return self._with_coefficients(replace(self._coefficients, has_poles=True))._from_entry(d_dx(self._functions))
+        return self._with_coefficients(replace(self._coefficients, has_poles=True))._from_entry(
+            d_dx(self._functions)
+        )
 
     def matrix_algebra(self, size: int) -> "ThetaAlgebra":
         r"""
@@ -370,11 +396,18 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         size = sizes.pop() if sizes else None
         indices = range(size or 1)
         algebra, tables = self._common(
-            [rows or [[c if i == j else 0 for j in indices] for i in indices] for rows, c in zip(given, coefficients)]
+            [
+                rows or [[c if i == j else 0 for j in indices] for i in indices]
+                for rows, c in zip(given, coefficients)
+            ]
         )
         generator = (theta_over if derivation == "theta" else d_dx)(algebra._functions)
-        rows = [{j: polynomial_in(generator, [table[i][j] for table in tables]) for j in indices} for i in indices]
-        ring = algebra._coefficients if derivation == "theta" else replace(algebra._coefficients, has_poles=True)
+        rows = [
+            {j: polynomial_in(generator, [table[i][j] for table in tables]) for j in indices} for i in indices
+        ]
+        ring = (
+            algebra._coefficients if derivation == "theta" else replace(algebra._coefficients, has_poles=True)
+        )
         return algebra._with_size(size)._with_coefficients(ring)._from_rows(rows)
 
     def from_terms(self, f: Callable[[Any], Any], order: Any) -> ThetaOperator:

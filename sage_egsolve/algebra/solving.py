@@ -48,13 +48,19 @@ class SolverMethods:
         limits = Limits.from_keywords(keywords)
         if self.parent()._coefficients.kind is Kind.TRUNCATED:
             prec = None if prec is None else integer(prec, "prec")
-            recipe = (methodcaller("regular_solutions" if logs else "laurent_solutions", prec, **keywords), (self,))
+            recipe = (
+                methodcaller("regular_solutions" if logs else "laurent_solutions", prec, **keywords),
+                (self,),
+            )
             make = partial(transforms.exact_operator, self.parent())
             return self._once(
-                (logs, prec), lambda: Families(self._partial, logs, prec, limits, make, self._is_system, recipe)
+                (logs, prec),
+                lambda: Families(self._partial, logs, prec, limits, make, self._is_system, recipe),
             )
         if prec is not None:
-            raise TypeError("prec is for truncated operators; these solutions are lazy: use general(prec), or index them")
+            raise TypeError(
+                "prec is for truncated operators; these solutions are lazy: use general(prec), or index them"
+            )
         basis, classes = (RegularBasis, regular_classes) if logs else (LaurentBasis, laurent_classes)
         return self._once(logs, lambda: basis(self, classes(self._elimination(keywords), limits), keywords))
 
@@ -197,7 +203,9 @@ class SolverMethods:
         value = particular(self._elimination(limits), right, logs, Limits.from_keywords(limits))
         if not logs:
             return lazy_value(value.parts[0], self._is_system)
-        return RegularSolution(value, self._is_system, (methodcaller("particular_solution", b, **limits), (self,)))
+        return RegularSolution(
+            value, self._is_system, (methodcaller("particular_solution", b, **limits), (self,))
+        )
 
     def width(self, **limits: Any) -> Integer:
         r"""
@@ -349,5 +357,7 @@ class SolverMethods:
             (+Infinity,)
         """
         if not self._terms.is_exact:
-            raise TypeError("only an operator with polynomial or rational coefficients has computable singularities")
+            raise TypeError(
+                "only an operator with polynomial or rational coefficients has computable singularities"
+            )
         return singular_points(self._terms, transforms.at(self, Infinity)._terms if infinity else None)

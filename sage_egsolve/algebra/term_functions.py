@@ -9,8 +9,9 @@ from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.structure.element import Matrix, parent
 from sage.symbolic.ring import SR
 
-from ..arithmetic.fields import Field, Scalar, constant_field
+from ..arithmetic.fields import Field, Scalar, constant_field, embeds
 from ..arithmetic.series import Series, Source
+from ..expressions.floats import has_floats
 from .entries import Entry
 
 
@@ -33,7 +34,9 @@ def rows_of(value: Any) -> list[list[Any]] | None:
 class TermFunction:
     """Calls the user's function once for each degree, and checks what it returns."""
 
-    def __init__(self, function: Callable[[Any], Any], functions: Any, orders: list[int], size: int | None) -> None:
+    def __init__(
+        self, function: Callable[[Any], Any], functions: Any, orders: list[int], size: int | None
+    ) -> None:
         self._function = function
         self._functions = functions
         self._orders = orders
@@ -61,7 +64,8 @@ class TermFunction:
             found, wanted = ("a scalar" if s is None else f"a {s} x {s} matrix" for s in (size, self._size))
             raise ValueError(f"the term of degree {k} has the wrong shape: it is {found}, not {wanted}")
         self._terms[k] = [
-            [self._padded(k, entry, order) for entry in row] for row, order in zip(rows or [[value]], self._orders)
+            [self._padded(k, entry, order) for entry in row]
+            for row, order in zip(rows or [[value]], self._orders)
         ]
 
     def _padded(self, k: int, value: Any, order: int) -> list[Scalar]:
@@ -75,12 +79,14 @@ class TermFunction:
         try:
             return [_constant(c, field) for c in _polynomial_coefficients(value, field)]
         except (TypeError, ValueError) as error:
-            raise TypeError(f"the term of degree {k} has {value}, which is no polynomial over {field}: {error}") from error
+            raise TypeError(
+                f"the term of degree {k} has {value}, which is no polynomial over {field}: {error}"
+            ) from error
 
 
 def _polynomial_coefficients(value: Any, field: Field) -> list[Any]:
     ring = parent(value)
-    if field.has_coerce_map_from(ring):
+    if embeds(ring, field):
         return [value]
     if isinstance(value, Polynomial):
         return value.list()
@@ -95,9 +101,9 @@ def _polynomial_coefficients(value: Any, field: Field) -> list[Any]:
 
 def _constant(value: Any, field: Field) -> Scalar:
     ring = parent(value)
-    if ring is SR and not value.is_exact():
+    if ring is SR and has_floats(value):
         raise TypeError("floating-point coefficients are not supported")
-    if ring is not SR and not field.has_coerce_map_from(ring):
+    if ring is not SR and not embeds(ring, field):
         # Sage would round a float and lift a residue class without a word.
         constant_field(ring)
     return field(value)

@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import count
 from typing import Any
 
+from sage.categories.fields import Fields
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.rings.number_field.number_field import NumberField
@@ -64,10 +65,17 @@ def adjoin_root(base: Field, factor: Polynomial) -> Root:
     if base is QQ:
         field = NumberField(QQ["x"](factor.list()), name, check=False)
     elif has_parameters(base):
-        field = factor.parent().quotient(factor, name)
+        field = _quotient_field(factor, name)
     else:
         return _adjoin_to_number_field(base, factor, name)
     return Root(base, field, field, field.gen(), factor.degree())
+
+
+def _quotient_field(modulus: Polynomial, name: str) -> Field:
+    field = modulus.parent().quotient(modulus, name)
+    # Sage cannot factor over several parameters and a number field, and would not see that this is a field.
+    field._refine_category_(Fields())
+    return field
 
 
 def _adjoin_to_number_field(base: Field, factor: Polynomial, name: str) -> Root:
@@ -108,7 +116,7 @@ def conjugates(root: Root, first_number: int) -> list[Conjugate]:
     names = [fresh_name(f"r{first_number + i}", names_in(root.base)) for i in range(root.degree)]
     if has_parameters(root.base):
         modulus = root.field.modulus()
-        fields = [modulus.parent().quotient(modulus, name) for name in names]
+        fields = [_quotient_field(modulus, name) for name in names]
     else:
         fields = [
             NumberField(root.field.polynomial(), name, embedding=value, check=False)

@@ -1,6 +1,7 @@
 """The fields of constants: which are supported, and how two of them combine."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 from sage.categories.pushout import pushout
@@ -95,16 +96,32 @@ def _why_unsupported(ring: Any) -> str:
         return f"the symbolic ring has no reliable zero test; {supported}"
     if ring in (float, complex) or (hasattr(ring, "is_exact") and not ring.is_exact()):
         return f"floating-point or otherwise inexact coefficients ({ring}) are not supported; {supported}"
-    if hasattr(ring, "characteristic") and ring.characteristic():
-        return f"the constants must have characteristic 0, but {ring} has characteristic {ring.characteristic()}"
+    with suppress(AttributeError, NotImplementedError):
+        if characteristic := ring.characteristic():
+            return f"the constants must have characteristic 0, but {ring} has characteristic {characteristic}"
     return f"{ring} is not a supported field of constants; {supported}"
+
+
+def _numbers_below(ring: Any) -> Any:
+    towers = (
+        FractionField_generic
+        | PolynomialRing_commutative
+        | MPolynomialRing_base
+        | PolynomialQuotientRing_generic
+    )
+    return _numbers_below(ring.base_ring()) if isinstance(ring, towers) else ring
+
+
+def embeds(ring: Any, field: Field) -> bool:
+    """Whether ``ring`` coerces into ``field``. Sage claims that every number field coerces into every QQ(a)."""
+    return field.has_coerce_map_from(ring) and _numbers_below(field).has_coerce_map_from(_numbers_below(ring))
 
 
 def common_field(first: Field, second: Field) -> Field:
     """A field that both fields convert into, or ``TypeError``."""
-    if first.has_coerce_map_from(second):
+    if embeds(second, first):
         return first
-    if second.has_coerce_map_from(first):
+    if embeds(first, second):
         return second
     if has_parameters(first) or has_parameters(second):
         numbers, names = _numbers_and_parameters(first)

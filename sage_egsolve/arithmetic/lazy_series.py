@@ -53,7 +53,9 @@ def _evaluate(stream: Any, functions: Any, inner: Callable[[Any], RationalFuncti
     if isinstance(stream, streams.Stream_exact):
         if max(abs(stream._degree), abs(stream._approximate_order)) > _MOST_DEGREE:
             return None
-        head = functions.ring()([field(c) for c in stream._initial_coefficients]) * x**stream._approximate_order
+        head = (
+            functions.ring()([field(c) for c in stream._initial_coefficients]) * x**stream._approximate_order
+        )
         return head + field(stream._constant) * x**stream._degree / (1 - x) if stream._constant else head
     if isinstance(stream, streams.Stream_add | streams.Stream_sub | streams.Stream_cauchy_mul):
         if (left := inner(stream._left)) is None or (right := inner(stream._right)) is None:

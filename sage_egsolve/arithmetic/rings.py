@@ -15,7 +15,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_ring import PowerSeriesRing, PowerSeriesRing_generic
 from sage.structure.element import parent
 
-from .fields import Field, common_field, constant_field, has_parameters, names_in
+from .fields import Field, common_field, constant_field, embeds, has_parameters, names_in
 from .lazy_series import from_lazy, to_lazy
 from .series import Series, map_function
 
@@ -92,7 +92,9 @@ class Coefficients:
         if self.kind is Kind.EXACT:
             return self.functions if self.has_poles else self.functions.ring()
         if self.kind is Kind.LAZY:
-            return (LazyLaurentSeriesRing if self.has_poles else LazyPowerSeriesRing)(self.field, self.variable)
+            return (LazyLaurentSeriesRing if self.has_poles else LazyPowerSeriesRing)(
+                self.field, self.variable
+            )
         return (LaurentSeriesRing if self.has_poles else PowerSeriesRing)(self.field, self.variable)
 
     def contains(self, other: "Coefficients") -> bool:
@@ -100,14 +102,16 @@ class Coefficients:
             self.variable == other.variable
             and self.kind >= other.kind
             and self.has_poles >= other.has_poles
-            and self.field.has_coerce_map_from(other.field)
+            and embeds(other.field, self.field)
         )
 
     def join(self, other: "Coefficients") -> "Coefficients":
         if self.variable != other.variable:
             raise TypeError(f"several series variables: {self.variable} and {other.variable}")
         field = common_field(self.field, other.field)
-        return Coefficients(max(self.kind, other.kind), self.has_poles or other.has_poles, field, self.variable)
+        return Coefficients(
+            max(self.kind, other.kind), self.has_poles or other.has_poles, field, self.variable
+        )
 
     def holding(self, series: Series) -> "Coefficients":
         """This ring, with poles or infinite series if ``series`` needs them."""
@@ -132,7 +136,9 @@ def to_series(value: Any, variable: str) -> tuple[Series, int | None]:
     if described.kind is Kind.TRUNCATED:
         low = min(value.exponents(), default=0)
         known = functions.ring()({n - low: described.field(value[n]) for n in value.exponents()})
-        return Series(functions(known) * functions.gen() ** low), None if value.prec() is infinity else int(value.prec())
+        return Series(functions(known) * functions.gen() ** low), None if value.prec() is infinity else int(
+            value.prec()
+        )
     if ring is functions or ring is functions.ring():
         return Series(functions(value)), None
     if isinstance(ring, LaurentPolynomialRing_generic):

@@ -132,7 +132,8 @@ class Product(Stream):
             return ring(short)._mul_trunc_(ring(long), length).padded_list(length)[done:]
         zero = ring.base_ring().zero()
         return [
-            sum((c * long[n - k] for k, c in enumerate(short[: n + 1]) if c), zero) for n in range(done, length)
+            sum((c * long[n - k] for k, c in enumerate(short[: n + 1]) if c), zero)
+            for n in range(done, length)
         ]
 
 
@@ -266,7 +267,9 @@ class Series:
 
     def theta(self) -> "Series":
         derived = Series(apply_theta(self.exact), {(s.derivative, k): c for (s, k), c in self.lazy.items()})
-        return derived + Series(self.exact.parent().zero(), {(s, k): k * c for (s, k), c in self.lazy.items()})
+        return derived + Series(
+            self.exact.parent().zero(), {(s, k): k * c for (s, k), c in self.lazy.items()}
+        )
 
     def over(self, functions: Any, embed: FieldMap | None = None) -> "Series":
         """This series over the base of the field of rational functions ``functions``."""

@@ -6,7 +6,6 @@ found as the constants turn up: :func:`with_constants` repeats a computation unt
 """
 
 import operator
-import warnings
 from collections.abc import Callable
 from functools import reduce
 from random import Random
@@ -19,42 +18,16 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
-from sage.structure.element import parent
-from sage.symbolic.constants import I
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.fields import Field, Scalar, fresh_name, parameter_field
+from .floats import has_floats
 from .meanings import Expression, Meanings
 
 Result = TypeVar("Result")
 
 _BALL_BITS = 300
-
-
-def _decimal(number: Any) -> Any:
-    """The rational number that the shortest text of a real floating-point number spells."""
-    text = repr(number) if isinstance(number, float) else number.n(number.prec()).str(truncate=True)
-    mantissa, _, exponent = text.partition("e")
-    whole, _, fraction = mantissa.partition(".")
-    if not (whole + fraction).lstrip("-").isdigit():
-        raise ValueError(f"{text} is not a finite number")
-    return ZZ(int(whole + fraction)) * QQ(10) ** (int(exponent or 0) - len(fraction))
-
-
-def without_floats(expression: Expression) -> Expression:
-    """Replace each float by the decimal that it spells, with a warning."""
-    if expression.is_numeric():
-        number = expression.pyobject()
-        if not isinstance(number, float | complex) and getattr(parent(number), "is_exact", lambda: True)():
-            return expression
-        parts = (number.real, number.imag) if isinstance(number, float | complex) else (number.real(), number.imag())
-        exact = SR(_decimal(parts[0])) + _decimal(parts[1]) * SR(I)
-        warnings.warn(f"the floating-point number {number} is read as {exact}", stacklevel=2)
-        return exact
-    if expression.operator() is None or expression.is_exact():
-        return expression
-    return expression.operator()(*map(without_floats, expression.operands()))
 
 
 class NewConstant(ValueError):
@@ -95,7 +68,9 @@ def _number_field(numbers: list[Expression]) -> tuple[Field, list[Scalar], list[
 class Constants:
     """The field of the algebraic ``numbers`` and of the parameters ``base^(1/denominator)`` in ``roots``."""
 
-    def __init__(self, numbers: list[Expression], roots: list[tuple[Expression, int]], taken: set[str]) -> None:
+    def __init__(
+        self, numbers: list[Expression], roots: list[tuple[Expression, int]], taken: set[str]
+    ) -> None:
         self.numbers, self.roots = numbers, roots
         number_field, self._images, basis = _number_field(numbers) if numbers else (QQ, [], [])
         values: dict[str, Expression] = {}
@@ -103,7 +78,9 @@ class Constants:
             is_plain = base.is_symbol() and denominator == 1
             wanted = str(base) if str(base).isidentifier() else f"k{len(values) + 1}"
             wanted = wanted if denominator == 1 else f"root{denominator}_{wanted}"
-            values[wanted if is_plain else fresh_name(wanted, taken | set(values))] = base ** QQ((1, denominator))
+            values[wanted if is_plain else fresh_name(wanted, taken | set(values))] = base ** QQ(
+                (1, denominator)
+            )
         self._values = values
         self.field = parameter_field(number_field, values)
         self.meanings = Meanings(values, {number_field: basis})
@@ -117,14 +94,14 @@ class Constants:
         expression = SR(expression)
         if expression.is_infinity():
             raise ZeroDivisionError("a constant is infinite")
-        if expression.is_numeric() and not expression.is_exact():
+        if has_floats(expression):
             raise TypeError(f"floating-point coefficients such as {expression} are not supported")
         if expression.is_numeric() and expression.pyobject() in QQ:
             return self.field(QQ(expression.pyobject()))
         for number, image in zip(self.numbers, self._images):
             if (number - expression).is_trivial_zero():
                 return self.field(image)
-        if expression.is_exact() and _algebraic(expression) is not None:
+        if _algebraic(expression) is not None:
             raise NewConstant(expression, 0)
         return self._composite(expression)
 
@@ -140,8 +117,6 @@ class Constants:
             return self._exponential(operands[0].expand())
         if operation is function_log and operands[0].is_numeric() and operands[0] in QQ and operands[0] > 0:
             return sum(k * self._generator(log(SR(p)), QQ.one()) for p, k in QQ(operands[0]).factor())
-        if not expression.is_exact():
-            raise TypeError(f"floating-point coefficients such as {expression} are not supported")
         return self._generator(expression, QQ.one())
 
     def _exponential(self, argument: Expression) -> Scalar:
@@ -172,15 +147,16 @@ class Constants:
         roots = [*others, (new.base, int(ZZ(old).lcm(new.denominator)))]
         return Constants(self.numbers, sorted(roots, key=lambda root: str(root[0])), taken)
 
-    def approximate(self, expression: Expression) -> Any:
-        """A ball around ``expression`` with every symbol at a fixed pseudo-random value, or ``None``."""
-        values = {s: QQ((Random(str(s)).randrange(10**5, 10**6), 1000003)) for s in expression.variables()}
-        balls = ComplexBallField(_BALL_BITS)
-        try:
-            value = expression.subs(values)
-            return balls(value.n(2 * _BALL_BITS)).add_error(balls.base()(2) ** (-_BALL_BITS // 2))
-        except (TypeError, ValueError, ZeroDivisionError, NotImplementedError):
-            return None
+
+def approximate(expression: Expression) -> Any:
+    """A ball around ``expression`` with every symbol at a fixed pseudo-random value, or ``None``."""
+    values = {s: QQ((Random(str(s)).randrange(10**5, 10**6), 1000003)) for s in expression.variables()}
+    balls = ComplexBallField(_BALL_BITS)
+    try:
+        value = expression.subs(values)
+        return balls(value.n(2 * _BALL_BITS)).add_error(balls.base()(2) ** (-_BALL_BITS // 2))
+    except (TypeError, ValueError, ZeroDivisionError, NotImplementedError):
+        return None
 
 
 def with_constants(compute: Callable[[Constants], Result], taken: set[str]) -> Result:

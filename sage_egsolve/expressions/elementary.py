@@ -51,7 +51,8 @@ def _exp(argument: Polynomial, length: int) -> Polynomial:
 
 def _cos_and_sin(argument: Polynomial, length: int) -> tuple[Polynomial, Polynomial]:
     field = argument.base_ring()
-    if field is QQ:
+    # Sage's _cos_series returns 0 for the argument 0.
+    if field is QQ and argument:
         return argument._cos_series(length), argument._sin_series(length)
     terms, cosine, sine = [(k, k * c) for k, c in argument.dict().items()], [field.one()], [field.zero()]
     for n in range(1, length):
@@ -94,7 +95,9 @@ def power(unit: Series, exponent: Scalar) -> Series:
 def theta_integral(series: Series) -> Series:
     """The series without a constant term whose image under θ is ``series``, apart from its constant term."""
     zero = series.field.zero()
-    return Series.of_stream(series.exact.parent(), Source(lambda n: series[n] / n if n else zero, series.start))
+    return Series.of_stream(
+        series.exact.parent(), Source(lambda n: series[n] / n if n else zero, series.start)
+    )
 
 
 def composition(coefficients: Callable[[int], list[Any]], small: Series) -> Series:

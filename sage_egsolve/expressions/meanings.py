@@ -41,7 +41,9 @@ def algebraic_expression(value: Any) -> Expression:
         return SR(-minimal[0])
     candidates = _radicals([SR(c) for c in minimal.list()])
     if not candidates and minimal.degree() == 4 and not minimal[1] and not minimal[3]:
-        candidates = [sign * root.sqrt() for root in _radicals([SR(c) for c in minimal.list()[::2]]) for sign in (1, -1)]
+        candidates = [
+            sign * root.sqrt() for root in _radicals([SR(c) for c in minimal.list()[::2]]) for sign in (1, -1)
+        ]
     return next((c for c in candidates if QQbar(c) == value), SR(value))
 
 
@@ -53,7 +55,9 @@ class Meanings:
     """
 
     def __init__(
-        self, parameters: dict[str, Expression] | None = None, numbers: dict[Field, list[Expression]] | None = None
+        self,
+        parameters: dict[str, Expression] | None = None,
+        numbers: dict[Field, list[Expression]] | None = None,
     ) -> None:
         self._parameters = parameters or {}
         self._numbers = dict(numbers or {})

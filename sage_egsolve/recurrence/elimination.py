@@ -12,7 +12,7 @@ from itertools import count
 from sage.misc.verbose import get_verbose, verbose
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.fields import Polynomial
+from ..arithmetic.fields import Polynomial, is_number_field
 from ..errors import LimitError, RankError
 from ..limits import Limits
 from .blocks import Block, diagonal_blocks
@@ -23,8 +23,9 @@ from .terms import Row, Terms
 
 # An exact system that has cost this much work is checked for full rank before it costs more.
 _WORK_BEFORE_RANK_CHECK = 10**4
-# Arithmetic outside FLINT is slower by about this factor.
-_GENERIC_COST = 20
+# Arithmetic is slower than over the rationals by about these factors.
+_NUMBER_FIELD_COST = 20
+_GENERIC_COST = 150
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,7 @@ class _Budget:
         self._work += sum(map(_words, equation.combination.values()))
         self._shifts += shift
         if not self._terms.is_exact:
-            if self._work > self._limits.max_work:
+            if self._work > self._limits.max_work * self._terms.size:
                 self._give_up("max_work", self._limits.max_work)
         # Each shift lowers the valuation of the Dieudonné determinant, which is at most the sum of the degrees.
         elif self._shifts > sum((stop or 1) - 1 for stop in self._terms.stops):
@@ -135,7 +136,8 @@ def _words(polynomial: Polynomial) -> int:
     if polynomial.base_ring() is QQ:
         words = max(sample.height().nbits() for sample in samples) // 64 + 1
     else:
-        words = _GENERIC_COST * (max(len(str(sample)) for sample in samples) // 20 + 1)
+        cost = _NUMBER_FIELD_COST if is_number_field(polynomial.base_ring()) else _GENERIC_COST
+        words = cost * (max(len(str(sample)) for sample in samples) // 20 + 1)
     return int((polynomial.degree() + 1) * words)
 
 
@@ -170,14 +172,18 @@ def eliminate(given: Terms, limits: Limits, orders: list[int] | None = None) -> 
 
     def choose(dependency: Row) -> int:
         # The γ rule. Among its choices a pivot of low degree leaves the fewest constraints.
-        return max(dependency, key=lambda i: (gamma[i] + dependency[i].degree(), gamma[i], equations[i].depth, i))
+        return max(
+            dependency, key=lambda i: (gamma[i] + dependency[i].degree(), gamma[i], equations[i].depth, i)
+        )
 
     for i, equation in enumerate(equations):
         if shift := _leading_zeros(equation, budget, 0):
             replace(i, {i: terms.ring.one()}, equation, shift)
     while True:
         done = len(steps)
-        for row, dependency in reductions({i: e.term(0) for i, e in enumerate(equations)}, terms.ring, choose):
+        for row, dependency in reductions(
+            {i: e.term(0) for i, e in enumerate(equations)}, terms.ring, choose
+        ):
             combined = Equation.combined([(p, equations[i]) for i, p in dependency.items()])
             replace(row, dependency, combined, _leading_zeros(combined, budget, 1))
         if len(steps) == done:

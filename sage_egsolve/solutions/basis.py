@@ -37,7 +37,9 @@ def members_in_order(classes: list[SolutionClass]) -> list[Member]:
 class Basis(DisplayedList):
     """What the two kinds of basis share."""
 
-    def __init__(self, items: Any, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]) -> None:
+    def __init__(
+        self, items: Any, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]
+    ) -> None:
         super().__init__(items)
         self._operator = operator
         self._classes = classes
@@ -215,7 +217,9 @@ class RegularBasis(Basis):
     """
 
     def __init__(self, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]) -> None:
-        self._listed = [owner for owner in classes if not (owner.conjugate and has_parameters(owner.root.base))]
+        self._listed = [
+            owner for owner in classes if not (owner.conjugate and has_parameters(owner.root.base))
+        ]
         self._members = members_in_order(self._listed)
         super().__init__([], operator, classes, keywords)
         self._recipe = (methodcaller("regular_solutions", **keywords), (operator,))
@@ -226,7 +230,9 @@ class RegularBasis(Basis):
         value = owner.value(member.leading)
         # The leading monomial names a solution for good; its place in the list is only a convention.
         recipe = (methodcaller("solution", value.root.value, -power, component), (self,))
-        return RegularSolution(value, self._is_vector, recipe, (owner, owner.space.stop - shift), is_normal=True)
+        return RegularSolution(
+            value, self._is_vector, recipe, (owner, owner.space.stop - shift), is_normal=True
+        )
 
     def solution(self, exponent: Any, log_power: int = 0, component: int = 0) -> RegularSolution:
         r"""
@@ -241,9 +247,13 @@ class RegularBasis(Basis):
             x^(1/2)*((1 + O(x^7))*log(x) + O(x^7))
         """
         for member, solution in zip(self._members, self):
-            if member.leading[1:] == (-log_power, component) and is_same_number(solution.exponent(), exponent):
+            if member.leading[1:] == (-log_power, component) and is_same_number(
+                solution.exponent(), exponent
+            ):
                 return solution
-        raise ValueError(f"no basis solution begins with x^({exponent})*log(x)^{log_power} in component {component}")
+        raise ValueError(
+            f"no basis solution begins with x^({exponent})*log(x)^{log_power} in component {component}"
+        )
 
     def exponents(self) -> list[Any]:
         r"""
@@ -291,7 +301,9 @@ class RegularBasis(Basis):
         """
         pieces = self._general_pieces(prec)
         components = [[own[j].folded() for own in pieces] for j in range(self._operator.size())]
-        return Expansion(components, self._is_vector, LocalVariable(SR.var(self._variable)), _roots(self._classes))
+        return Expansion(
+            components, self._is_vector, LocalVariable(SR.var(self._variable)), _roots(self._classes)
+        )
 
     def _format(self, style: Text) -> str:
         return style.lines([super()._format(style), *legend(_roots(self._listed), style)])

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from sage.rings.qqbar import QQbar
+from sage.structure.element import parent
 
 from ..arithmetic.extensions import Conjugate, Root, complex_value, conjugates, root_in
 from ..arithmetic.factors import as_rational
-from ..arithmetic.fields import Scalar, has_parameters, is_algebraic_closure, is_parameter_extension
+from ..arithmetic.fields import Scalar, embeds, has_parameters, is_algebraic_closure, is_parameter_extension
 from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series, Source
 from ..limits import Limits
@@ -37,7 +38,7 @@ def exponent_key(exponent: Scalar) -> tuple[Any, ...]:
 
 def is_same_number(exponent: Scalar, other: Any) -> bool:
     field = exponent.parent()
-    if has_parameters(field) or is_parameter_extension(field) or field.has_coerce_map_from(other.parent()):
+    if has_parameters(field) or is_parameter_extension(field) or embeds(parent(other), field):
         return bool(exponent == other)
     try:
         return bool(complex_value(exponent) == QQbar(other))
@@ -49,7 +50,9 @@ def conjugate_root(root: Root, conjugate: Conjugate) -> Root:
     if root.degree == 1:
         return root
     convert = conjugate.convert
-    return replace(root, field=conjugate.field, embed=lambda c: convert(root.embed(c)), value=convert(root.value))
+    return replace(
+        root, field=conjugate.field, embed=lambda c: convert(root.embed(c)), value=convert(root.value)
+    )
 
 
 class SolutionClass:
@@ -77,7 +80,9 @@ class SolutionClass:
         """The components of a basis solution of the class of 0 without logarithms."""
         (components,), shift = self.value(leading).parts, leading[0]
         if abs(shift) > _FARTHEST_POLYNOMIAL:
-            components = [s and Series.of_stream(self._functions, Source(s.__getitem__, s.start)) for s in components]
+            components = [
+                s and Series.of_stream(self._functions, Source(s.__getitem__, s.start)) for s in components
+            ]
         return [series.scaled(1, shift) for series in components]
 
     def stop_for(self, prec: int) -> int:

@@ -33,7 +33,9 @@ class Piece:
         if not shift:
             return self
         terms = [{n + shift: c for n, c in series.items()} for series in self.terms]
-        return replace(self, exponent=self.exponent - shift, terms=terms, precisions=[p + shift for p in self.precisions])
+        return replace(
+            self, exponent=self.exponent - shift, terms=terms, precisions=[p + shift for p in self.precisions]
+        )
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,11 @@ def legend(roots: Iterable[Scalar], style: Text) -> list[str]:
         minimal = (field.polynomial() if is_number else field.modulus()).change_variable_name(name)
         value = " = " + style.value(QQbar(root)) if is_number else ""
         lines.append(
-            style.words("where ") + style.value(root) + value + style.words(" is a root of ") + style.value(minimal)
+            style.words("where ")
+            + style.value(root)
+            + value
+            + style.words(" is a root of ")
+            + style.value(minimal)
         )
     return lines
 
@@ -111,7 +117,11 @@ class Expansion(DisplayedObject):
     """
 
     def __init__(
-        self, components: list[list[Piece]], is_vector: bool, variable: LocalVariable, roots: Sequence[Scalar] = ()
+        self,
+        components: list[list[Piece]],
+        is_vector: bool,
+        variable: LocalVariable,
+        roots: Sequence[Scalar] = (),
     ) -> None:
         self._components = components
         self._is_vector = is_vector
@@ -120,7 +130,10 @@ class Expansion(DisplayedObject):
 
     def _expressions(self) -> list[Expression]:
         meanings = Meanings()
-        return [sum((self._variable.symbolic(p, meanings) for p in pieces), SR.zero()) for pieces in self._components]
+        return [
+            sum((self._variable.symbolic(p, meanings) for p in pieces), SR.zero())
+            for pieces in self._components
+        ]
 
     def symbolic(self) -> Any:
         r"""
@@ -141,7 +154,9 @@ class Expansion(DisplayedObject):
         return ring(self.symbolic())
 
     def _texts(self, style: Text) -> list[str]:
-        return [style.sum(self._variable.format(piece, style) for piece in pieces) for pieces in self._components]
+        return [
+            style.sum(self._variable.format(piece, style) for piece in pieces) for pieces in self._components
+        ]
 
     def _body(self, style: Text) -> str:
         texts = self._texts(style)

@@ -12,7 +12,7 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.extensions import Root, root_in
 from ..arithmetic.factors import as_integer
-from ..arithmetic.fields import Field, FieldMap, common_field
+from ..arithmetic.fields import Field, FieldMap, common_field, embeds
 from ..arithmetic.rings import functions_over, to_series
 from ..arithmetic.series import Series
 from ..expressions.expanding import expand_at_zero
@@ -26,6 +26,8 @@ class LogSeries:
 
     root: Root
     parts: Sequence[Sequence[Series]]
+    # A degree up to which the series may well be zero, although their streams start lower.
+    expected: int | None = None
 
     @property
     def functions(self) -> Any:
@@ -48,7 +50,8 @@ class LogSeries:
     def shifted(self, count: int) -> "LogSeries":
         """The same function, written with the exponent λ + count."""
         moved = self.mapped(lambda series: series.scaled(1, -count)) if count else self
-        return replace(moved, root=replace(self.root, value=self.root.value + count))
+        expected = None if self.expected is None else self.expected - count
+        return replace(moved, root=replace(self.root, value=self.root.value + count), expected=expected)
 
     def _over(self, root: Root, embed: FieldMap) -> "LogSeries":
         functions = functions_over(root.field, self.variable)
@@ -56,7 +59,7 @@ class LogSeries:
         return replace(moved, root=replace(root, value=embed(self.root.value)))
 
     def _knows(self, field: Field) -> bool:
-        return self.root.base.has_coerce_map_from(field)
+        return embeds(field, self.root.base)
 
     def admitting(self, field: Field) -> tuple["LogSeries", FieldMap]:
         """This function over a field that also holds ``field``, and the map from ``field`` into it."""

@@ -18,7 +18,9 @@ def particular(elimination: Elimination, right: LogSeries, logs: bool, limits: L
     """The solution that has none of the leading monomials of the canonical basis."""
     given = elimination.given
     if right.size != given.size:
-        raise ValueError(f"the right-hand side has {right.size} components, but the operator has size {given.size}")
+        raise ValueError(
+            f"the right-hand side has {right.size} components, but the operator has size {given.size}"
+        )
     right, embed = right.admitting(given.field)
     if not right:
         return LogSeries(replace(right.root, value=right.root.field.zero()), right.parts[:1])
@@ -30,6 +32,7 @@ def particular(elimination: Elimination, right: LogSeries, logs: bool, limits: L
     root = replace(right.root, base=given.field, embed=embed)
     side = RightSide(right.rows_for(given, embed))
     try:
-        return LogSeries(right.root, particular_parts(ExponentClass(elimination, root), side, logs, limits, right.functions))
+        parts = particular_parts(ExponentClass(elimination, root), side, logs, limits, right.functions)
     except NoSolution:
         raise ValueError(_NO_LAURENT_SOLUTION.format("every solution has a logarithm")) from None
+    return LogSeries(right.root, parts, side.start)

@@ -11,7 +11,11 @@ _SAMPLES = 7
 
 
 def plot_sums(
-    sums: list[Expression], variable: str, interval: tuple[Any, ...], part: str | None, options: dict[str, Any]
+    sums: list[Expression],
+    variable: str,
+    interval: tuple[Any, ...],
+    part: str | None,
+    options: dict[str, Any],
 ) -> Any:
     # Imported late: it loads matplotlib.
     from sage.plot.plot import plot
@@ -24,7 +28,9 @@ def plot_sums(
         raise ValueError(f"part must be 'real' or 'imag', not {part!r}")
     free = sorted({str(s) for expression in sums for s in expression.variables()} - {variable})
     if free:
-        raise ValueError(f"the parameters {', '.join(free)} need values; give them as parameters={{name: value}}")
+        raise ValueError(
+            f"the parameters {', '.join(free)} need values; give them as parameters={{name: value}}"
+        )
 
     def value(expression: Expression, point: Any) -> Any:
         return CDF(expression.subs({symbol: CDF(point)}))

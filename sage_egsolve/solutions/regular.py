@@ -9,6 +9,7 @@ from sage.rings.integer import Integer
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 from sage.symbolic.ring import SR
 
+from ..arithmetic.fields import has_parameters, is_parameter_extension
 from ..arithmetic.formatting import DisplayedObject, Text
 from ..arithmetic.lazy_series import to_lazy
 from ..arithmetic.series import Series
@@ -72,7 +73,7 @@ class RegularSolution(DisplayedObject):
     def __init__(
         self, value: LogSeries, is_vector: bool, recipe: Any, space: Any = None, is_normal: bool = False
     ) -> None:
-        """``space`` is a pair (class of solutions, exponent below which its elements differ), if one holds this."""
+        """``space`` is a class of solutions that holds this one, with the number of terms that tell them apart."""
         self._value = value
         self._is_vector = is_vector
         self._recipe = recipe
@@ -88,7 +89,14 @@ class RegularSolution(DisplayedObject):
             return value
         nonzero = [series for part in value.parts for series in part if series]
         start = min((series.start for series in nonzero), default=0)
-        stop = start + _SEARCHED_TERMS if self._space is None else self._space[1]
+        field = value.root.field
+        # Terms with parameters swell too fast for a long search.
+        searched = _SHOWN_TERMS if has_parameters(field) or is_parameter_extension(field) else _SEARCHED_TERMS
+        stop = (
+            max(start, start if value.expected is None else value.expected) + searched
+            if self._space is None
+            else self._space[1]
+        )
         parts = list(value.parts)
         while len(parts) > 1 and not any(self._may_be_nonzero(series, stop) for series in parts[-1]):
             parts.pop()
@@ -105,7 +113,7 @@ class RegularSolution(DisplayedObject):
         Return `\lambda`, chosen so that the least valuation of the series is 0.
 
         A series that comes from arithmetic or a right-hand side can be zero without looking so. If its first
-        50 terms vanish, `\lambda` is a lower bound. Linear combinations of one basis are always decided.
+        50 terms vanish (7 with parameters), `\lambda` is a lower bound. Linear combinations of one basis are always decided.
 
         EXAMPLES::
 
@@ -157,7 +165,13 @@ class RegularSolution(DisplayedObject):
     def _expansion(self, prec: int) -> Expansion:
         value = self._normal
         components = [
-            [Piece(value.root.value, [part[j].terms_below(prec) for part in value.parts], [prec] * len(value.parts))]
+            [
+                Piece(
+                    value.root.value,
+                    [part[j].terms_below(prec) for part in value.parts],
+                    [prec] * len(value.parts),
+                )
+            ]
             for j in range(value.size)
         ]
         return Expansion(components, self._is_vector, LocalVariable(SR.var(value.variable)))
@@ -235,7 +249,12 @@ class RegularSolution(DisplayedObject):
             return self
         total = self._value + log_series(other, self._value.variable)
         space = None
-        if isinstance(other, RegularSolution) and self._space and other._space and self._space[0] is other._space[0]:
+        if (
+            isinstance(other, RegularSolution)
+            and self._space
+            and other._space
+            and self._space[0] is other._space[0]
+        ):
             # The sum is written with the lower exponent, from which the deciding terms reach further.
             space = (self._space[0], max(self._space[1], other._space[1]))
         return RegularSolution(total, self._is_vector, (operator.add, (self, other)), space)
@@ -257,10 +276,14 @@ class RegularSolution(DisplayedObject):
         if self._is_vector and other_is_vector:
             raise TypeError("cannot multiply two vectors of solutions")
         series = factor.parts[0][0]
-        is_constant = len(factor.parts) == 1 and not factor.root.value and series.start == 0 and series.stop in (0, 1)
+        is_constant = (
+            len(factor.parts) == 1 and not factor.root.value and series.start == 0 and series.stop in (0, 1)
+        )
         product = factor * value if other_is_vector else value * factor
         space = self._space if is_constant and not other_is_vector else None
-        return RegularSolution(product, self._is_vector or other_is_vector, (operator.mul, (self, other)), space)
+        return RegularSolution(
+            product, self._is_vector or other_is_vector, (operator.mul, (self, other)), space
+        )
 
     __rmul__ = __mul__
 
@@ -279,7 +302,7 @@ class RegularSolution(DisplayedObject):
             return True
         if any(series[0] for part in value.parts for series in part):
             return False
-        raise ValueError(f"the first {_SEARCHED_TERMS} terms agree, but equality cannot be decided")
+        raise ValueError("the first terms agree, but equality cannot be decided")
 
     def __hash__(self) -> int:
         return hash((self._value.variable, self._value.size))

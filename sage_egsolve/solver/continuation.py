@@ -84,7 +84,9 @@ class Continuation:
         # The first terms stay with the plain method: a block would read too far ahead in the operator.
         self._handover = stop if engines.is_short else max(stop, self.start + BLOCK)
         length = engines.exponents.elimination.terms.stop
-        self._origin = min(self.start if length is None else max(self.start, stop - length), self._handover - 1)
+        self._origin = min(
+            self.start if length is None else max(self.start, stop - length), self._handover - 1
+        )
         self._terms: list[Term] = []
         self._readers: dict[tuple[int, int], Callable[[int], Scalar]] = {}
 

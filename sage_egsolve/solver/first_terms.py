@@ -77,7 +77,9 @@ def _advance(exponents: ExponentClass, candidates: list[_Candidate], n: int, log
     conditions = [step.replaced for step in exponents.constraints.get(n, [])]
     if is_root:
         # Solving a block by its adjugate loses equations where its determinant vanishes.
-        conditions += [elimination.equations[i] for b in elimination.blocks if len(b.rows) > 1 for i in b.rows]
+        conditions += [
+            elimination.equations[i] for b in elimination.blocks if len(b.rows) > 1 for i in b.rows
+        ]
     if not conditions and (logs or not is_root):
         return candidates
     values = []
@@ -112,7 +114,9 @@ def _sweep(
         patience = _SHORT_RUN if is_finite else 0
         while n < target and not _have_ended(exponents, candidates, n):
             if target - origin > reach and (patience := patience - 1) < 0:
-                bound = "max_gap" if is_finite else f"1/{_INFINITE_GAP_DIVISOR} (for infinite series) of max_gap"
+                bound = (
+                    "max_gap" if is_finite else f"1/{_INFINITE_GAP_DIVISOR} (for infinite series) of max_gap"
+                )
                 raise LimitError(
                     f"the exponents are {target - origin} apart, more than {bound}={limits.max_gap}; "
                     "raise max_gap to go on"
@@ -128,7 +132,9 @@ def _sweep(
 
 
 def _reduced(history: History, basis: dict[Monomial, History]) -> History:
-    summands = [(-c / coordinate(other, m), other) for m, other in basis.items() if (c := coordinate(history, m))]
+    summands = [
+        (-c / coordinate(other, m), other) for m, other in basis.items() if (c := coordinate(history, m))
+    ]
     return linear_combination([(1, history), *summands]) if summands else history
 
 
@@ -150,7 +156,9 @@ def homogeneous_heads(exponents: ExponentClass, logs: bool, limits: Limits) -> d
     return _echelon([c.history for c in _sweep(exponents, [], exponents.roots[0], logs, limits)])
 
 
-def particular_head(exponents: ExponentClass, right: RightSide, logs: bool, limits: Limits) -> tuple[History, int]:
+def particular_head(
+    exponents: ExponentClass, right: RightSide, logs: bool, limits: Limits
+) -> tuple[History, int]:
     """
     The first terms of the solution that lacks the leading monomials of the canonical basis, and where they stop.
     """

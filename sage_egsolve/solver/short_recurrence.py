@@ -26,7 +26,9 @@ def _getter(positions: list[int]) -> Callable[[list[Any]], Sequence[Any]]:
 
 def unknowns_of(log_counts: dict[int, int], degree: int) -> dict[Unknown, int]:
     """Number the unknowns in the order in which they are solved for."""
-    order = [(j, k, a) for j, count in log_counts.items() for k in reversed(range(count)) for a in range(degree)]
+    order = [
+        (j, k, a) for j, count in log_counts.items() for k in reversed(range(count)) for a in range(degree)
+    ]
     return {unknown: position for position, unknown in enumerate(order)}
 
 
@@ -37,7 +39,9 @@ class ShortRecurrence:
     The past is one list, latest index first. The forcing is one list, earliest index first.
     """
 
-    def __init__(self, flattening: Flattening, log_counts: dict[int, int], forced: dict[Unknown, int]) -> None:
+    def __init__(
+        self, flattening: Flattening, log_counts: dict[int, int], forced: dict[Unknown, int]
+    ) -> None:
         coordinates = flattening.coordinates
         self.numerators = coordinates.numerators
         self.unknowns = unknowns_of(log_counts, coordinates.degree)
@@ -80,7 +84,11 @@ class ShortRecurrence:
         ring, gcd, divide = self.numerators.ring, self.numerators.gcd, self.numerators.divide
         zero, one = ring.zero(), ring.one()
         forced, denominator = forcing or ([], latest[-1][1])
-        past = [c for row in reversed(over_denominator(latest[-self.length or len(latest) :], denominator)) for c in row]
+        past = [
+            c
+            for row in reversed(over_denominator(latest[-self.length or len(latest) :], denominator))
+            for c in row
+        ]
         size = self.length * len(self.unknowns)
         past += [zero] * (size - len(past))
         values = iter(self._values(start, stop))

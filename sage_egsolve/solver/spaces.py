@@ -40,7 +40,13 @@ def _function(summands: list[tuple[Scalar, Callable[[int], Scalar]]], shift: int
 
 
 def _series(
-    functions: Any, conjugate: Conjugate | None, summands: list[_Summand], j: int, k: int, start: int, shift: int
+    functions: Any,
+    conjugate: Conjugate | None,
+    summands: list[_Summand],
+    j: int,
+    k: int,
+    start: int,
+    shift: int,
 ) -> Series:
     readers = [
         (weight / factorial(k), solution.reader(j, k + p))
@@ -80,7 +86,9 @@ class Space:
         for head in sorted(self.heads.values(), key=_log_count, reverse=True):
             solution = None
             for p in range(_log_count(head)):
-                row = vector(field, [coordinate(head, (n, k - p, j)) / factorial(-k) for n, k, j in self.heads])
+                row = vector(
+                    field, [coordinate(head, (n, k - p, j)) / factorial(-k) for n, k, j in self.heads]
+                )
                 if matrix([*rows, row]).rank() == len(rows):
                     break
                 solution = solution or Continuation(engines, head, self.stop)
@@ -114,7 +122,9 @@ class Space:
                 start = min(known, default=shift)
                 return _series(functions, conjugate, self._summands[leading], j, k, start, shift)
             convert = conjugate.convert if conjugate else functions.base_ring()
-            return Series(functions(functions.ring()({n - shift: convert(c / factorial(k)) for n, c in known.items()})))
+            return Series(
+                functions(functions.ring()({n - shift: convert(c / factorial(k)) for n, c in known.items()}))
+            )
 
         size = self.exponents.elimination.terms.size
         return [[series(j, k) for j in range(size)] for k in range(_log_count(head))]

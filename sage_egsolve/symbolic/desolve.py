@@ -1,6 +1,7 @@
 """One call from a symbolic equation to its series solution."""
 
 import warnings
+from contextlib import suppress
 from typing import Any
 
 from ..arithmetic.formatting import Text
@@ -15,7 +16,10 @@ from .conditions import apply_conditions
 from .local_system import local_system
 from .problem import Problem, read_problem
 from .relations import check_relations
+from .structure import Undecided, symbolic_dimension
 from .superposition import superpositions
+
+_QUICK_LOOK = {"max_shifts": 12}
 
 
 class SeriesSolution(Expansion):
@@ -30,7 +34,9 @@ class SeriesSolution(Expansion):
         c1 + c1*(x - 1) + 1/2*c1*(x - 1)^2 + O((x - 1)^3)
     """
 
-    def __init__(self, problem: Problem, components: list[list[Piece]], operator: Any, roots: list[Any]) -> None:
+    def __init__(
+        self, problem: Problem, components: list[list[Piece]], operator: Any, roots: list[Any]
+    ) -> None:
         super().__init__(components, problem.is_system, problem.local_variable, roots)
         self._unknowns = problem.unknowns
         self._operator = operator
@@ -82,38 +88,65 @@ class SeriesSolution(Expansion):
         texts = self._texts(style)
         if not self._is_vector:
             return texts[0]
-        return style.sequence([style.value(y) + style.equals + text for y, text in zip(self._unknowns, texts)])
+        return style.sequence(
+            [style.value(y) + style.equals + text for y, text in zip(self._unknowns, texts)]
+        )
+
+
+def _require_independent(problem: Problem, operator: Any, keywords: dict[str, Any]) -> None:
+    """Lazy series cannot prove a dependency, so ask the expressions before a long search."""
+    is_dependent = False
+    try:
+        is_dependent = not operator.is_full_rank(**keywords | _QUICK_LOOK)
+    except LimitError:
+        with suppress(Undecided):
+            is_dependent = symbolic_dimension(problem) is None
+    if is_dependent:
+        raise RankError(f"the equations are dependent, so they do not determine {problem.unknowns}")
 
 
 def _solve(problem: Problem, constants: Constants, prec: int, keywords: dict[str, Any]) -> SeriesSolution:
     limits = Limits.from_keywords(keywords)
     operator, sides = local_system(problem, constants, limits)
-    try:
-        basis = operator.regular_solutions(**keywords)
-    except RankError as error:
-        raise RankError(f"the equations are dependent, so they do not determine {problem.unknowns}") from error
+    _require_independent(problem, operator, keywords)
+    basis = operator.regular_solutions(**keywords)
     elimination = operator._elimination(keywords)
-    solutions = [RegularSolution(particular(elimination, side, True, limits), False, None)._normal for side in sides]
+    solutions = [
+        RegularSolution(particular(elimination, side, True, limits), False, None)._normal for side in sides
+    ]
     parts = superpositions(basis._classes, solutions, problem.names)
     check_relations(constants, operator, parts, prec)
     apply_conditions(problem, parts, constants.meanings)
     components = [
-        [piece for part in parts if (piece := part.piece(j, prec, constants.meanings))] for j in range(len(problem.forms))
+        [piece for part in parts if (piece := part.piece(j, prec, constants.meanings))]
+        for j in range(len(problem.forms))
     ]
     unsolved = [p.field.gen() for p in parts if constants.meanings.is_unsolved(p.field)]
     return SeriesSolution(problem, components, operator, unsolved)
 
 
-def _warn_if_incomplete(basis: RegularBasis, operator: Any, point: Any, keywords: dict[str, Any]) -> None:
-    found = basis.dimension()
-    try:
-        if not basis.is_complete(**keywords):
-            total = operator.dimension()
-            message = f"{total - found} of the {total} independent solutions {'is' if total - found == 1 else 'are'} missing"
-            warnings.warn(f"{message}: {point} is an irregular singular point, and not all are regular there", stacklevel=3)
-    except LimitError:
-        most = sum(operator.row_orders()) - found
-        warnings.warn(f"it could not be decided whether all solutions are regular; at most {most} may be missing", stacklevel=3)
+def _dimension(problem: Problem, operator: Any, keywords: dict[str, Any]) -> int | None:
+    with suppress(LimitError):
+        return operator.dimension(**keywords | _QUICK_LOOK)
+    with suppress(Undecided):
+        return symbolic_dimension(problem)
+    with suppress(LimitError):
+        return operator.dimension(**keywords)
+    return None
+
+
+def _warn_if_incomplete(problem: Problem, operator: Any, keywords: dict[str, Any]) -> None:
+    found, most = operator.regular_solutions().dimension(), sum(operator.row_orders())
+    total = most if found == most else _dimension(problem, operator, keywords)
+    if total is None:
+        message = f"it could not be decided whether all solutions are regular; at most {most - found} may be missing"
+        warnings.warn(message, stacklevel=3)
+    elif total > found:
+        message = f"{total - found} of the {total} independent solutions {'is' if total - found == 1 else 'are'} missing"
+        warnings.warn(
+            f"{message}: {problem.point} is an irregular singular point, where not all are regular",
+            stacklevel=3,
+        )
 
 
 def desolve_series(
@@ -155,5 +188,5 @@ def desolve_series(
     """
     problem, prec = read_problem(de, dvar, ics, ivar, point), integer(prec, "prec", 1)
     result = with_constants(lambda constants: _solve(problem, constants, prec, limits), problem.names)
-    _warn_if_incomplete(result.basis(), result.operator(), problem.point, limits)
+    _warn_if_incomplete(problem, result.operator(), limits)
     return result

@@ -79,20 +79,34 @@ def truncated_classes(system: PartialSystem, logs: bool, limits: Limits) -> list
     for root in class_roots(bounds.determinants) if logs else [zero]:
         if candidates := _offsets(bounds.determinants, root):
             reach = Reach(_top(bounds, root, 0), bounds.depth, list(range(system.size)))
-            factors = [pair for polynomial in bounds.determinants for pair in irreducible_factors(polynomial)] if logs else []
+            factors = (
+                [pair for polynomial in bounds.determinants for pair in irreducible_factors(polynomial)]
+                if logs
+                else []
+            )
             most_logs = sum(count * len(offsets(factor, root)) for factor, count in factors) or 1
             certain = None if _offsets(bounds.pivots, root) else candidates[-1]
             samples = [Prolongation(elimination, root, logs, limits)]
-            classes.append(TruncatedClass(system, root, logs, limits, candidates, samples, reach, reach, [], most_logs, certain))
+            classes.append(
+                TruncatedClass(
+                    system, root, logs, limits, candidates, samples, reach, reach, [], most_logs, certain
+                )
+            )
     return classes
 
 
-def _unbounded_class(system: PartialSystem, zero: Root, blocking: list[str], limits: Limits) -> TruncatedClass:
+def _unbounded_class(
+    system: PartialSystem, zero: Root, blocking: list[str], limits: Limits
+) -> TruncatedClass:
     """A valuation that a sample lacks is refuted, so the samples give all candidates."""
     try:
-        eliminations = [eliminate(system.prolongation(generic_choice(system, Random(seed), 3)), limits) for seed in (1, 2)]
+        eliminations = [
+            eliminate(system.prolongation(generic_choice(system, Random(seed), 3)), limits) for seed in (1, 2)
+        ]
     except RankError:
-        raise RankError("a prolongation with random terms does not have full rank: the equations are dependent") from None
+        raise RankError(
+            "a prolongation with random terms does not have full rank: the equations are dependent"
+        ) from None
     samples = [Prolongation(elimination, zero, False, limits) for elimination in eliminations]
     candidates = sorted(set.intersection(*(set(sample.space.exponents.roots) for sample in samples)))
     top = max(candidates, default=0) + max(system.last_unknown_lag, system.length or 0) + _SEARCH_DISTANCE

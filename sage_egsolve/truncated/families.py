@@ -66,9 +66,14 @@ class Families(DisplayedList):
         for position, family in enumerate(self):
             family._recipe = (operator.getitem, (self, position))
 
-    def _examine(self, owner: TruncatedClass, valuation: int, cap: int | None, copies: list[Conjugate]) -> Invariants | None:
+    def _examine(
+        self, owner: TruncatedClass, valuation: int, cap: int | None, copies: list[Conjugate]
+    ) -> Invariants | None:
         """The invariants of a valuation that always occurs. Any other is recorded as rejected or undecided."""
-        labels = [copy.convert(owner.root.value + valuation) if owner.logs else Integer(valuation) for copy in copies]
+        labels = [
+            copy.convert(owner.root.value + valuation) if owner.logs else Integer(valuation)
+            for copy in copies
+        ]
         rejection = next((sample for sample in owner.samples if valuation not in sample.valuations), None)
         if rejection is None:
             invariants = Invariants(owner, valuation, cap)
@@ -136,6 +141,10 @@ class Families(DisplayedList):
     def _format(self, style: Text) -> str:
         lines = [super()._format(style), *legend(self._roots, style)]
         for key, names in self._undecided.items():
-            subject = f"the precision of component {key[1]} for valuation {key[0]}" if isinstance(key, tuple) else f"valuation {key}"
+            subject = (
+                f"the precision of component {key[1]} for valuation {key[0]}"
+                if isinstance(key, tuple)
+                else f"valuation {key}"
+            )
             lines.append(style.words(f"undecided: {subject}; more terms would help in {', '.join(names)}"))
         return style.lines(lines)

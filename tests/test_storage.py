@@ -1,0 +1,79 @@
+"""Pickles open in another process, and those of every released format still open."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from sage.all import QQ, O, PolynomialRing, PowerSeriesRing, QQbar, QuadraticField, dumps, load, loads, sin
+
+from systems import algebra, exact, l2, lazy, r3, vanishes
+
+STORED = Path(__file__).parent / "stored"
+
+
+def examples():
+    """What tests/stored/format-1.sobj holds. Add new kinds of values to a new file, and never rewrite an old one."""
+    A, theta, x = exact()
+    a = PolynomialRing(QQ, "a").gen()
+    s = QuadraticField(2, "s").gen()
+    _, eta, z = algebra(PowerSeriesRing(QQ, "x"))
+    cubic = (theta**3 - 2 + x).regular_solutions()
+    v, u = (theta**2 + x**2).regular_solutions()
+    truncated = (1 + O(z)) * eta.parent().D() ** 2 + O(z**3)
+    return {
+        "algebra": A,
+        "system": l2(1),
+        "rational": A.D() + 1 / (1 - x),
+        "lazy ring": lazy()[1] + 1 / (1 - lazy()[2]),
+        "truncated": truncated,
+        "laurent basis": l2(1).laurent_solutions(),
+        "regular basis": r3().regular_solutions(),
+        "conjugate": cubic[1],
+        "number field": (theta**2 - s + x).regular_solutions()[0],
+        "closure": (theta**2 - QQbar(3).sqrt() + x).regular_solutions()[0],
+        "parameters": (theta**2 - a + x**3).regular_solutions()[0],
+        "combination": (2 * v - u).derivative() * x,
+        "image": theta(v),
+        "particular": theta.particular_solution(v),
+        "families": truncated.laurent_solutions(),
+        "family": truncated.laurent_solutions()[1],
+    }
+
+
+def test_round_trip_in_another_process(tmp_path):
+    values = examples()
+    (tmp_path / "values.sobj").write_bytes(dumps(values))
+    program = (
+        "from sage.all import load; values = load('values.sobj'); print(sorted(values.items()));"
+        "print(values['conjugate'].series(0)[40], values['regular basis'][0].series(0)[40])"
+    )
+    output = subprocess.run(
+        [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    further = f"{values['conjugate'].series(0)[40]} {values['regular basis'][0].series(0)[40]}"
+    assert output.stdout == f"{sorted(values.items())}\n{further}\n"
+
+
+def test_format_1_opens():
+    stored, fresh = load(str(STORED / "format-1.sobj")), examples()
+    assert stored.keys() == fresh.keys()
+    assert all(repr(stored[name]) == repr(fresh[name]) for name in stored)
+    assert stored["system"] == l2(1) and vanishes(r3()(stored["regular basis"][0]), 30)
+
+
+def test_pickles_hold_no_caches_and_no_internal_paths():
+    L = r3()
+    before = dumps(L.regular_solutions(), compress=False)
+    assert L.regular_solutions()[0].series(0)[300]
+    assert dumps(L.regular_solutions(), compress=False) == before
+    assert b"sage_egsolve." not in dumps(examples(), compress=False)
+    assert loads(dumps(L.regular_solutions())) == L.regular_solutions()
+
+
+def test_a_lazy_operator_says_why_it_cannot_be_pickled():
+    _, theta, x = lazy()
+    L = theta + sin(x)
+    for value in (L, L.laurent_solutions(), L.regular_solutions()[0]):
+        with pytest.raises(TypeError, match="lazy series given by a function"):
+            dumps(value)
