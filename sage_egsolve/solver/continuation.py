@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
 
 from ..arithmetic.fields import Scalar
 from .exponents import ExponentClass
@@ -100,6 +101,7 @@ class Continuation:
         coordinates = self._engines.flattening.coordinates
         first = self._unknowns[component, power, 0]
         last, element = first + coordinates.degree, coordinates.element
+        is_rational = coordinates.field is QQ
         terms, origin, handover = self._terms, self._origin, self._handover
         values: dict[int, Scalar] = {}
 
@@ -112,7 +114,12 @@ class Continuation:
             while n - origin >= len(terms):
                 self._run(n - origin + 1)
             numerators, denominator = terms[n - origin]
-            value = values[n] = element(numerators[first:last], denominator)
+            value = (
+                numerators[first] / denominator
+                if is_rational
+                else element(numerators[first:last], denominator)
+            )
+            values[n] = value
             return value
 
         return coefficient
@@ -161,7 +168,8 @@ class Continuation:
             terms += self._first_terms()
         coordinates, done = engines.flattening.coordinates, len(terms)
         goes_ahead = coordinates.numerators.ring is ZZ and self._right is None
-        stop = min(max(wanted, done + max(BLOCK, done // 16)) if goes_ahead else wanted, done + _LONGEST_RUN)
+        ahead = BLOCK * (1 + done // (16 * BLOCK)) if goes_ahead else 0
+        stop = min(max(wanted, done + ahead), done + _LONGEST_RUN)
         if not engines.is_short:
             stop = min(stop, (done // BLOCK + 1) * BLOCK)
         extra = None

@@ -1,7 +1,6 @@
 """What a short recurrence leaves out, over one denominator: the far terms, minus the right-hand side."""
 
 from collections.abc import Iterable
-from functools import reduce
 
 from .flattening import Coordinates
 from .plain import RightSide
@@ -16,20 +15,31 @@ def right_summand(coordinates: Coordinates, right: RightSide, first: int, length
         for k, series in enumerate(row)
     }
     piece, denominator = cleared_piece(coordinates, lists)
-    return piece, 0, denominator, coordinates.numerators.ring.one()
+    return {key: p.list() for key, p in piece.items()}, 0, denominator, coordinates.numerators.ring.one()
 
 
 def forcing(
     coordinates: Coordinates, summands: list[Summand], forced: Iterable[Unknown], latest: Term, length: int
 ) -> Term:
-    """The sum at ``length`` successive indices, over a multiple of the denominator of ``latest``."""
+    """
+    The sum at ``length`` successive indices, over a multiple of the denominator of ``latest``.
+
+    The common denominator grows with the summands, so that the small ones share their long multiplications.
+    """
     numerators, current = coordinates.numerators, latest[1]
-    common = reduce(numerators.lcm, (below for _, _, below, _ in reversed(summands)), numerators.ring.one())
+    common = numerators.ring.one()
     totals = dict.fromkeys(forced, coordinates.polynomials.zero())
     for piece, position, below, own in summands:
+        if position + length <= 0:
+            continue
+        if (larger := numerators.lcm(common, below)) != common:
+            growth, common = larger // common, larger
+            totals = {key: total * growth for key, total in totals.items()}
         factor = (common // below) * (current // own)
-        for key, polynomial in piece.items():
-            if key in totals and position + length > 0:
-                totals[key] += polynomial.truncate(position + length).shift(-position) * factor
+        for key, values in piece.items():
+            if key in totals:
+                part = coordinates.polynomials(values[max(position, 0) : position + length])
+                part = part.shift(-position) if position < 0 else part
+                totals[key] += part if factor.is_one() else part * factor
     columns = [total.padded_list(length) for total in totals.values()]
     return [c for row in zip(*columns) for c in row], common * current

@@ -17,9 +17,11 @@ BLOCK = 16
 
 # Polynomials in x by key, over one denominator.
 _Piece = tuple[dict[Any, Polynomial], Any]
-# Polynomials, the position in them of the first index asked for, and two factors of their denominator:
+# Lists of numerators by key, over one denominator.
+_Product = tuple[dict[Any, list[Any]], Any]
+# Lists of numerators, the position in them of the first index asked for, and two factors of their denominator:
 # one from the data, and one that divides the solution's current denominator.
-Summand = tuple[dict[Any, Polynomial], int, Any, Any]
+Summand = tuple[dict[Any, list[Any]], int, Any, Any]
 
 
 def cleared_piece(coordinates: Coordinates, lists: dict[Any, list[Any]]) -> _Piece:
@@ -85,7 +87,7 @@ class RelaxedProducts:
         self._depth = far.depth
         self._unknowns = unknowns
         self._origin = origin
-        self._products: dict[tuple[int, int], _Piece] = {}
+        self._products: dict[tuple[int, int], _Product] = {}
 
     def summands(self, terms: list[Term]) -> Iterator[Summand]:
         """The products that reach the block of terms that comes after ``terms``."""
@@ -102,7 +104,7 @@ class RelaxedProducts:
             width *= 2
         self._products = needed
 
-    def _product(self, terms: list[Term], width: int, end: int) -> _Piece:
+    def _product(self, terms: list[Term], width: int, end: int) -> _Product:
         piece, _ = self._far.piece(width)
         denominator = terms[end - 1][1]
         if not piece:
@@ -119,7 +121,7 @@ class RelaxedProducts:
                     product = coefficient * image
                     totals[i, k, a] = totals[i, k, a] + product if (i, k, a) in totals else product
                 k += 1
-        return totals, denominator
+        return {key: total.list() for key, total in totals.items()}, denominator
 
     def _times(self, name: Any, run: dict[Unknown, Polynomial], j: int, k: int) -> dict[int, Polynomial]:
         """One component and power of log of ``run``, times λ or a basis element, and times the scale."""

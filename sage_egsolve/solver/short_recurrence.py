@@ -5,10 +5,12 @@ The denominator grows by the small factors that each step needs, so no step take
 """
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
+from math import comb
 from operator import itemgetter, mul
 from typing import Any
 
-from sage.matrix.constructor import matrix
+from sage.matrix.matrix_space import MatrixSpace
 
 from .flattening import Flattening
 
@@ -22,6 +24,11 @@ def _getter(positions: list[int]) -> Callable[[list[Any]], Sequence[Any]]:
     if len(positions) > 1:
         return itemgetter(*positions)
     return itemgetter(slice(positions[0], positions[0] + 1) if positions else slice(0))
+
+
+@lru_cache(maxsize=256)
+def _powers(ring: Any, count: int, length: int) -> Any:
+    return MatrixSpace(ring, count, length)([n**e for n in range(count) for e in range(length)])
 
 
 def unknowns_of(log_counts: dict[int, int], degree: int) -> dict[Unknown, int]:
@@ -71,9 +78,11 @@ class ShortRecurrence:
 
     def _values(self, start: int, stop: int) -> list[Any]:
         """All polynomials at all indices, in the order of their use: one matrix product evaluates them."""
-        length = self._table.nrows()
-        powers = [n**e for n in range(start, stop) for e in range(length)]
-        return (matrix(self.numerators.ring, stop - start, length, powers) * self._table).list()
+        ring, length = self.numerators.ring, self._table.nrows()
+        # The Taylor shift to `start` is a small matrix, and the powers of 0, 1, 2, ... never change.
+        shift = [comb(e, d) * start ** (e - d) if d <= e else 0 for d in range(length) for e in range(length)]
+        shifted = MatrixSpace(ring, length)(shift) * self._table
+        return (_powers(ring, stop - start, length) * shifted).list()
 
     def run(self, latest: list[Term], start: int, stop: int, forcing: Term | None) -> list[Term]:
         """

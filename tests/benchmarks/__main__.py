@@ -13,8 +13,9 @@ from sage.version import version
 from .table import rows
 
 _WARM_UP = 0.04
-_MOST_RUNS = 7
-_SECONDS_FOR_REPEATS = 4
+_FEWEST_RUNS = 3
+_MOST_RUNS = 15
+_SECONDS_FOR_REPEATS = 10
 
 
 def _megabytes(field):
@@ -24,17 +25,11 @@ def _megabytes(field):
     return next((int(line.split()[1]) / 1024 for line in lines if line.startswith(field)), None)
 
 
-def _best_time(job, times_itself):
-    """The best time of a few runs, and the last result."""
-    times = []
-    while len(times) < _MOST_RUNS and sum(times) < _SECONDS_FOR_REPEATS:
-        result = None
-        gc.collect()
-        start = time.perf_counter()
-        result = job(1)
-        seconds, result = result if times_itself else (time.perf_counter() - start, result)
-        times.append(seconds)
-    return min(times), result
+def _run(job, times_itself):
+    gc.collect()
+    start = time.perf_counter()
+    result = job(1)
+    return result if times_itself else (time.perf_counter() - start, result)
 
 
 def _peak_memory(job):
@@ -58,13 +53,19 @@ def _in_child(function, *arguments):
 
 
 def _times(row):
-    row.ours(_WARM_UP)
-    ours, result = _best_time(row.ours, False)
-    if row.other is None:
-        return ours, None, row.check(result, None)
-    row.other(_WARM_UP)
-    other, expected = _best_time(row.other, row.times_itself)
-    return ours, other, row.check(result, expected)
+    """The best time of each side, and whether they agree. They take turns, so that a busy moment hits both."""
+    sides = [(row.ours, False)] + [(row.other, row.times_itself)] * (row.other is not None)
+    for job, _ in sides:
+        job(_WARM_UP)
+    rounds = []
+    while len(rounds) < _FEWEST_RUNS or (
+        len(rounds) < _MOST_RUNS and sum(map(sum, rounds)) < _SECONDS_FOR_REPEATS
+    ):
+        results = None
+        seconds, results = zip(*(_run(*side) for side in sides))
+        rounds.append(seconds)
+    best = [*map(min, zip(*rounds)), None]
+    return best[0], best[1], row.check(*(*results, None)[:2])
 
 
 def _verdict(row, ours, other):

@@ -21,10 +21,8 @@ def local_basis(ours, theirs):
 def generalized(ours, theirs):
     """ore_algebra gives one solution for the three conjugates."""
     (solution,) = theirs
-    series = solution.tail()[0]
     return len(ours) == 3 and all(
-        [c.list() for c in y] == [(series[n] / series[0]).list() for n in range(len(y))]
-        for _, ((y,),) in ours
+        [c.list() for c in y] == [solution[0, n].list() for n in range(len(y))] for _, ((y,),) in ours
     )
 
 

@@ -57,7 +57,7 @@ def power_series(terms):
 
 
 def power_series_peer(terms):
-    return _theirs(apery).power_series_solutions(terms)[0].list()[:terms]
+    return _theirs(apery).power_series_solutions(terms + 1)[0].list()
 
 
 def regular(equation, terms):
@@ -94,12 +94,14 @@ def exponential_fricas_peer(terms):
         )set message time off
         )set output algebra off
         U := UnivariateTaylorSeries(Fraction Integer, 'x, 0)
-        run(n: Integer): List Fraction Integer == (e: U := exp(monomial(1, 1)$U); _
-          y: U := ode((l: List U): U +-> -e * l.1, [1, 0])$UnivariateTaylorSeriesODESolver(Fraction Integer, U); _
-          [coefficient(y, k) for k in 0..n-1])
-        run 10;
+        f(l: List U): U == -e * l.1
+        e: U := exp(monomial(1, 1)$U);
+        y: U := ode(f, [1, 0])$UnivariateTaylorSeriesODESolver(Fraction Integer, U);
+        [coefficient(y, k) for k in 0..9];
         start := integer(GET_-INTERNAL_-REAL_-TIME()$Lisp);
-        values := run {terms};
+        e := exp(monomial(1, 1)$U);
+        y := ode(f, [1, 0])$UnivariateTaylorSeriesODESolver(Fraction Integer, U);
+        values := [coefficient(y, k) for k in 0..{terms - 1}];
         ticks := integer(GET_-INTERNAL_-REAL_-TIME()$Lisp) - start;
         )lisp (format t "~%UNIT ~a~%" internal-time-units-per-second)
         FORMAT(true, "~%TICKS ~a~%", ticks)$Lisp;
