@@ -46,10 +46,7 @@ def from_system(system, order, length=None):
         return lazy(field)[0].from_terms(system, order)
     A, _, x = exact(field)
     return A.from_coefficients(
-        [
-            sum(system(k).apply_map(lambda p, e=e: p[e]) * x**k for k in range(length))
-            for e in range(order + 1)
-        ]
+        [sum(system(k).apply_map(lambda p, e=e: p[e]) * x**k for k in range(length)) for e in range(order + 1)]
     )
 
 
@@ -62,9 +59,7 @@ def opaque(L):
 
     coefficients = L.coefficients()
     if hasattr(coefficients[0], "nrows"):
-        return ThetaAlgebra(ring).from_coefficients(
-            [[list(map(hide, row)) for row in c] for c in coefficients]
-        )
+        return ThetaAlgebra(ring).from_coefficients([[list(map(hide, row)) for row in c] for c in coefficients])
     return ThetaAlgebra(ring).from_coefficients(list(map(hide, coefficients)))
 
 
@@ -181,14 +176,8 @@ def _mixer(random, ring, size, order, is_infinite):
 def random_system(seed, roots, is_infinite, ring=T):
     """U diag(scalar operators) V with the given indicial polynomials; the system and its operator."""
     random, size = Random(seed), len(roots)
-    noise = [
-        diagonal_matrix(
-            ring, [ring([random.randint(-2, 2) for _ in range(max(p.degree(), 1))]) for p in roots]
-        )
-    ]
-    diagonal = reference.polynomial_system(
-        [diagonal_matrix(ring, roots).dense_matrix(), noise[0].dense_matrix()]
-    )
+    noise = [diagonal_matrix(ring, [ring([random.randint(-2, 2) for _ in range(max(p.degree(), 1))]) for p in roots])]
+    diagonal = reference.polynomial_system([diagonal_matrix(ring, roots).dense_matrix(), noise[0].dense_matrix()])
     left, right = _mixer(random, ring, size, 1, is_infinite), _mixer(random, ring, size, 0, is_infinite)
     system = reference.product(left, diagonal, right)
     order = 1 + max(p.degree() for p in roots)
@@ -207,9 +196,7 @@ def regular_row(w, exponent, low, stop, logs):
     """The coefficients of a regular solution at the monomials of the reference solver."""
     shift = ZZ(w.exponent() - exponent)
     assert shift >= low and w.log_degree() < logs
-    return [
-        y[n - shift] for n in range(low, stop) for k in reversed(range(logs)) for y in components(w.series(k))
-    ]
+    return [y[n - shift] for n in range(low, stop) for k in reversed(range(logs)) for y in components(w.series(k))]
 
 
 def vanishes(w, terms):

@@ -21,7 +21,6 @@ from sage.all import (
     cos,
     diff,
     exp,
-    function,
     latex,
     matrix,
     sin,
@@ -29,6 +28,7 @@ from sage.all import (
     vector,
 )
 from sage.misc import sage_unittest
+from sage.symbolic.function_factory import function
 
 from sage_egsolve import ThetaAlgebra
 from systems import algebra, exact, lazy, t
@@ -73,16 +73,14 @@ def test_kinds_mix():
     assert (e / 2 + sin(y)).parent() is B
     assert (e * (1 / (1 - x)) + l).parent().base_ring() is LazyLaurentSeriesRing(QQ, "x")
     assert (exp(y) * l + u).coefficients()[1].prec() == 20
-    assert (sin(y) * AA(2).sqrt() * l + QQbar.gen() * e).truncation(1) == (
-        QQbar(2).sqrt() * x + QQbar.gen()
-    ) * e
+    assert (sin(y) * AA(2).sqrt() * l + QQbar.gen() * e).truncation(1) == (QQbar(2).sqrt() * x + QQbar.gen()) * e
 
 
 def test_sage_matrices_take_part():
     A, theta, x = exact()
     M = matrix([[x, 1], [0, x]])
     L = A.matrix([[theta, 0], [1, theta]])
-    assert M * L == A.matrix(M) * L and L * M == L * A.matrix(M) and L + M == M + L == A.matrix(M) + L
+    assert A.matrix(M) * L == M * L and L * A.matrix(M) == L * M and L + M == M + L == A.matrix(M) + L
     assert A.matrix(M * theta + M) == A.matrix(M) * (theta + 1) == A.from_coefficients([M, M])
     assert (L[1, 0], L[-1, -1], L.size(), L.order()) == (1, theta, 2, 1)
     assert (matrix(QQ, [[1, 2], [3, 4]]) * L).parent() is L.parent()
@@ -162,9 +160,7 @@ def test_text_reads_back(seed):
     K = QuadraticField(-3, "e")["a"].fraction_field()
     A, theta, x = algebra(K["x"].fraction_field())
     atoms = [x, -x, K.gen(), K.base_ring().gen(), -1, 1 / x, 1 / (x - K.gen()), QQ((-1, 2)), 0]
-    L = A.from_coefficients(
-        [random.choice(atoms) * random.choice(atoms) + random.choice(atoms) for _ in range(4)]
-    )
+    L = A.from_coefficients([random.choice(atoms) * random.choice(atoms) + random.choice(atoms) for _ in range(4)])
     assert sage_eval(repr(L), {"x": x, "a": K.gen(), "e": K.base_ring().gen(), "theta": theta}) == L
 
 

@@ -1,5 +1,8 @@
 """Bad input gets a clear error, and leaves the operator usable."""
 
+import inspect
+import sys
+
 import pytest
 from sage.all import (
     CC,
@@ -190,8 +193,6 @@ def test_asking_again_when_sages_own_stream_was_interrupted(sparse):
 
 @pytest.mark.parametrize("form", [lambda L: L, opaque])
 def test_an_interrupt_at_any_line_loses_nothing(form):
-    import sys
-
     def solve(L):
         return [[y[0:36] for k in range(2) for y in w.series(k)] for w in L.regular_solutions()]
 
@@ -202,7 +203,8 @@ def test_an_interrupt_at_any_line_loses_nothing(form):
     L, budget = build(), [0]
 
     def tracer(frame, event, argument):
-        if "sage_egsolve" not in frame.f_code.co_filename:
+        # Python ignores an exception while it closes a generator.
+        if "sage_egsolve" not in frame.f_code.co_filename or frame.f_code.co_flags & inspect.CO_GENERATOR:
             return None
         budget[0] -= 1
         if budget[0] == 0:

@@ -16,7 +16,6 @@ from sage.all import (
     e,
     erf,
     exp,
-    function,
     gamma,
     latex,
     log,
@@ -27,6 +26,7 @@ from sage.all import (
     tanh,
 )
 from sage.arith.misc import factorial
+from sage.symbolic.function_factory import function
 
 from sage_egsolve import LimitError, RankError, desolve_series
 
@@ -84,9 +84,7 @@ def test_s3():
 def test_s4():
     t = x + 2
     for result, s in solutions([-x, 0, 1], point=-2):
-        assert same(
-            s, c1 * (1 - t**2 + t**3 / 6 + t**4 / 6 - t**5 / 15) + c2 * (t - t**3 / 3 + t**4 / 12 + t**5 / 30)
-        )
+        assert same(s, c1 * (1 - t**2 + t**3 / 6 + t**4 / 6 - t**5 / 15) + c2 * (t - t**3 / 3 + t**4 / 12 + t**5 / 30))
         assert repr(result).endswith((" + O((x + 2)^6)", " + O((z + 2)^6)"))
 
 
@@ -117,11 +115,11 @@ def test_s8():
         x**2 * (81 * x**2 + 14 * x + 1),
     ]
     point = (-7 + 4 * I * sqrt(2)) / 81
-    for result, s in solutions(coefficients, point=point, prec=5):
-        assert [w.exponent() for w in result.basis()] == [0, QQ((1, 2)), 1]
-    residual = sum(p * diff(s, x, k) for k, p in enumerate(coefficients)).subs(
-        {name: 1 for name in SR.var("c1 c2 c3")}
-    )
+    results = list(solutions(coefficients, point=point, prec=5))
+    assert all([w.exponent() for w in result.basis()] == [0, QQ((1, 2)), 1] for result, _ in results)
+    s = results[0][1]
+    assert all(same(s, other) for _, other in results)
+    residual = sum(p * diff(s, x, k) for k, p in enumerate(coefficients)).subs({name: 1 for name in SR.var("c1 c2 c3")})
     near, far = (abs(residual.subs(x=point + QQ(10) ** -k).n(300)) for k in (9, 8))
     assert far > 500 * near
 
@@ -134,9 +132,7 @@ def test_s9():
     for equations in (typed, moved, moved[::-1]):
         result = desolve_series(equations, [u, v, p, q], ics=[0, V, V, J, 0], ivar=t)
         assert same(result.symbolic()[2], J * (1 - t**2 / (2 * c1 * l) + t**4 / (24 * c1**2 * l**2)))
-    assert {"C1", "C2", "C3"} <= {
-        str(s) for e in desolve_series(typed, [u, v, p, q]).symbolic() for s in e.variables()
-    }
+    assert {"C1", "C2", "C3"} <= {str(s) for e in desolve_series(typed, [u, v, p, q]).symbolic() for s in e.variables()}
     with pytest.raises(ValueError, match="cannot be met"):
         desolve_series(typed, [u, v, p, q], ics=[0, V, V, J, 1])
 
@@ -194,14 +190,10 @@ def test_right_hand_sides_in_several_classes():
 def test_constants_are_put_back():
     s = desolve_series(diff(y, x, 2) + pi * e * y, y, ics=[0, sqrt(2), pi], prec=3).symbolic()
     assert same(s, sqrt(2) + pi * x - sqrt(2) * pi * e * x**2 / 2)
-    s = desolve_series(
-        diff(y, x) == (sqrt(2) + sqrt(3)) * y + sqrt(a) * x + a, y, ics=[0, 1], prec=3
-    ).symbolic()
+    s = desolve_series(diff(y, x) == (sqrt(2) + sqrt(3)) * y + sqrt(a) * x + a, y, ics=[0, 1], prec=3).symbolic()
     assert same(
         s,
-        1
-        + (sqrt(2) + sqrt(3) + a) * x
-        + (5 + 2 * sqrt(2) * sqrt(3) + (sqrt(2) + sqrt(3)) * a + sqrt(a)) * x**2 / 2,
+        1 + (sqrt(2) + sqrt(3) + a) * x + (5 + 2 * sqrt(2) * sqrt(3) + (sqrt(2) + sqrt(3)) * a + sqrt(a)) * x**2 / 2,
     )
 
 
@@ -268,9 +260,7 @@ def test_terms_never_change_when_prec_grows():
 def test_conjugate_exponents():
     s = desolve_series(x**2 * diff(y, x, 2) + x * diff(y, x) == a * y, y).symbolic()
     assert same(s, c1 * x ** sqrt(a) + c2 * x ** -sqrt(a))
-    assert same(
-        desolve_series(x**2 * diff(y, x, 2) + x * diff(y, x) + y, y).symbolic(), c1 * x**-I + c2 * x**I
-    )
+    assert same(desolve_series(x**2 * diff(y, x, 2) + x * diff(y, x) + y, y).symbolic(), c1 * x**-I + c2 * x**I)
 
 
 u, v = function("u")(x), function("v")(x)

@@ -40,9 +40,7 @@ def test_transformation_times_induced_is_reduced(L):
     E, R = L.eg(), L.induced_recurrence()
     J, n = E.transformation(), E.indicial_polynomial().parent().gen()
     for k in range(-3, 6):
-        terms = (
-            J.coefficient(i) * R.coefficient(k - i).apply_map(lambda p, i=i: p(n - i)) for i in range(-20, 9)
-        )
+        terms = (J.coefficient(i) * R.coefficient(k - i).apply_map(lambda p, i=i: p(n - i)) for i in range(-20, 9))
         assert sum(terms) == E.coefficient(k)
     assert (J * R).agrees_with(E, 6) and not (J * R).agrees_with(R, 6)
     assert E.indicial_polynomial() == E.leading_matrix().det() != 0

@@ -10,8 +10,8 @@ from sage_egsolve.arithmetic.series import Series
 from sage_egsolve.limits import Limits
 from sage_egsolve.solver.continuation import Continuation, Engines
 from sage_egsolve.solver.exponents import ExponentClass, class_roots
-from sage_egsolve.solver.first_terms import coordinate, homogeneous_heads, particular_head
-from sage_egsolve.solver.plain import RightSide, append_term
+from sage_egsolve.solver.first_terms import homogeneous_heads, particular_head
+from sage_egsolve.solver.plain import RightSide, append_term, coordinate
 from systems import T, exact, l1, lazy, opaque, random_system, t
 
 
@@ -20,9 +20,7 @@ def _compare(exponents, head, stop, right, terms, random):
     for n in range(stop, stop + terms):
         append_term(exponents, plain, n, right)
     slots = [(j, k) for j, count in fast.log_counts.items() for k in range(count)]
-    assert {(j, k) for term in plain.values() for j, value in term.items() for k in range(len(value))} <= set(
-        slots
-    )
+    assert {(j, k) for term in plain.values() for j, value in term.items() for k in range(len(value))} <= set(slots)
     indices = list(range(stop - 2, stop + terms))
     # Reading in any order must give the same: it decides where the runs of the engine end.
     for n in random.sample(indices, 5) + indices:
@@ -74,8 +72,7 @@ def test_parameters():
 def test_many_shifts():
     A, theta, x = lazy()
     _check(
-        l1(10)
-        + A.matrix([[x**25 / (1 - x) * theta, 0, 0], [0, 0, x**30], [x**22 * opaque(1 + exact()[1]), 0, 0]]),
+        l1(10) + A.matrix([[x**25 / (1 - x) * theta, 0, 0], [0, 0, x**30], [x**22 * opaque(1 + exact()[1]), 0, 0]]),
         50,
     )
 

@@ -42,12 +42,8 @@ from systems import (
 @pytest.mark.parametrize("form", [lambda L: L, opaque])
 def test_l1_and_l2(d, form):
     units = identity_matrix(3).rows()
-    assert laurent_rows(form(l1(d)).laurent_solutions(), -3, 9) == [
-        [0] * 6 + list(e) + [0] * 27 for e in units
-    ]
-    assert laurent_rows(form(l2(d)).laurent_solutions(), -12, 9) == [
-        [0] * 36 + list(e) + [0] * 24 for e in units
-    ]
+    assert laurent_rows(form(l1(d)).laurent_solutions(), -3, 9) == [[0] * 6 + list(e) + [0] * 27 for e in units]
+    assert laurent_rows(form(l2(d)).laurent_solutions(), -12, 9) == [[0] * 36 + list(e) + [0] * 24 for e in units]
 
 
 def test_l3():
@@ -59,9 +55,7 @@ def test_l3():
     ]
     assert [[y[-4:6] for y in v] for v in V] == [[[0] * 4 + fractions(row) for row in v] for v in expected]
     assert (V.dimension(), V.separating_degree()) == (3, 0)
-    assert [[y[n] for n in range(6)] for y in V.truncation(4)[0]] == [
-        fractions(r)[:5] + [0] for r in expected[0]
-    ]
+    assert [[y[n] for n in range(6)] for y in V.truncation(4)[0]] == [fractions(r)[:5] + [0] for r in expected[0]]
     assert laurent_rows(V, -4, 40) == reference.solution_space(l3_term, QQ(0), -4, 40)
 
 
@@ -70,9 +64,7 @@ def test_l3():
 def test_random_systems_have_exactly_the_reference_solutions(seed, is_infinite):
     random = Random(seed)
     choices = [-1, 0, 0, 1, 2, QQ((1, 2))]
-    roots = [
-        reference.planted(T, random.choices(choices, k=random.randint(1, 2))) for _ in range(2 + seed % 2)
-    ]
+    roots = [reference.planted(T, random.choices(choices, k=random.randint(1, 2))) for _ in range(2 + seed % 2)]
     system, L = random_system(seed, roots, is_infinite)
     assert system(0).det() == 0
     expected = reference.solution_space(system, QQ(0), -5, 20, slack=10)
@@ -180,3 +172,15 @@ def test_substitution():
     L = l3()
     assert all(vanishes(L(y), 40) for y in L.laurent_solutions())
     assert not vanishes(L([1, 0, 0]), 40)
+
+
+@pytest.mark.parametrize("form", [lambda L: L, opaque])
+@pytest.mark.parametrize("gap", [99, 100, 101, 102, 150])
+def test_long_gaps(form, gap):
+    _, theta, x = exact()
+    # exp(x) solves the right factor, and a second solution begins at x^gap.
+    low, high = form((theta - gap) * (theta - x)).laurent_solutions()
+    assert (low + high / factorial(gap))[0 : gap + 20] == [1 / factorial(n) for n in range(gap + 20)]
+    L = form(theta * (theta - gap) + x)
+    assert len(L.laurent_solutions()) == 1 and vanishes(L(L.regular_solutions()[0]), gap + 20)
+    assert vanishes(L(L.particular_solution(1 / x)) - 1 / x, gap + 20)

@@ -49,9 +49,7 @@ def test_r1():
     rest = ["0 0 -1 31/8", "1 0 9/8 -1525/3528", "0 0 3 -23/8"]
     minus, with_log, plain, plus = W
     assert (plain.exponent(), plain.log_degree(), with_log.exponent(), with_log.log_degree()) == (1, 0, 0, 1)
-    assert (
-        [y[-1:4] for y in plain.series(0)] == [y[0:5] for y in with_log.series(1)] == list(map(fractions, u))
-    )
+    assert [y[-1:4] for y in plain.series(0)] == [y[0:5] for y in with_log.series(1)] == list(map(fractions, u))
     assert [y[0:4] for y in with_log.series(0)] == list(map(fractions, rest))
     for w in (minus, plus):
         r = w.exponent()
@@ -114,10 +112,7 @@ def test_r4_with_symbolic_eps(name):
         assert any(
             v.exponent() == w.exponent()(QQ((1, 101)))
             and all(
-                a[n](QQ((1, 101))) == b[n]
-                for k in range(3)
-                for a, b in zip(w.series(k), v.series(k))
-                for n in range(5)
+                a[n](QQ((1, 101))) == b[n] for k in range(3) for a, b in zip(w.series(k), v.series(k)) for n in range(5)
             )
             for v in numeric
         )
@@ -138,9 +133,7 @@ def test_l3():
 @pytest.mark.parametrize("seed", range(8))
 def test_random_systems_with_planted_rational_exponents(seed, is_infinite):
     random = Random(seed)
-    planted = [
-        random.choices(fractions("0 0 1 -1 1/3 4/3"), k=random.randint(1, 2)) for _ in range(2 + seed % 2)
-    ]
+    planted = [random.choices(fractions("0 0 1 -1 1/3 4/3"), k=random.randint(1, 2)) for _ in range(2 + seed % 2)]
     system, L = random_system(seed, [reference.planted(T, roots) for roots in planted], is_infinite)
     W = L.regular_solutions()
     assert W.dimension() == sum(map(len, planted))
@@ -158,9 +151,7 @@ def test_random_systems_with_planted_irrational_exponents(seed):
     assert W.dimension() == 4 and len(W.exponents()) == 2
     exponent = W.exponents()[1]
     own = [w for w in W if w.exponent().parent() is exponent.parent()]
-    assert [regular_row(w, exponent, -1, 3, 2) for w in own] == reference.solution_space(
-        system, exponent, -1, 3, 2, 7
-    )
+    assert [regular_row(w, exponent, -1, 3, 2) for w in own] == reference.solution_space(system, exponent, -1, 3, 2, 7)
 
 
 def test_irrational_exponents_that_differ_by_an_integer():
@@ -196,9 +187,7 @@ def test_base_field_without_an_embedding():
     _, theta, x = exact(c.parent())
     L = theta**2 - c + c * x
     W = L.regular_solutions()
-    assert (
-        len(W) == 2 and QQbar(W[0].exponent()) == -QQbar(W[1].exponent()) and QQbar(W[0].exponent()) ** 4 == 5
-    )
+    assert len(W) == 2 and QQbar(W[0].exponent()) == -QQbar(W[1].exponent()) and QQbar(W[0].exponent()) ** 4 == 5
     assert all(vanishes(L(w), 10) and vanishes(L(c * w + w), 10) for w in W)
 
 

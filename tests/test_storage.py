@@ -48,9 +48,7 @@ def test_round_trip_in_another_process(tmp_path):
         "from sage.all import load; values = load('values.sobj'); print(sorted(values.items()));"
         "print(values['conjugate'].series(0)[40], values['regular basis'][0].series(0)[40])"
     )
-    output = subprocess.run(
-        [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True
-    )
+    output = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True)
     further = f"{values['conjugate'].series(0)[40]} {values['regular basis'][0].series(0)[40]}"
     assert output.stdout == f"{sorted(values.items())}\n{further}\n"
 

@@ -50,18 +50,12 @@ def actual(P, valuation, keys, is_regular):
     """The values at some monomials of the solutions of an exact operator from a valuation on."""
     if is_regular:
         own = [
-            w
-            for w in P.regular_solutions()
-            if (w.exponent() - valuation).is_integer() and w.exponent() >= valuation
+            w for w in P.regular_solutions() if (w.exponent() - valuation).is_integer() and w.exponent() >= valuation
         ]
-        rows = [
-            [components(w.series(k))[j][int(n + valuation - w.exponent())] for n, k, j in keys] for w in own
-        ]
+        rows = [[components(w.series(k))[j][int(n + valuation - w.exponent())] for n, k, j in keys] for w in own]
     else:
         own = [
-            y
-            for y in map(components, P.laurent_solutions())
-            if not any(e[n] for e in y for n in range(-60, valuation))
+            y for y in map(components, P.laurent_solutions()) if not any(e[n] for e in y for n in range(-60, valuation))
         ]
         rows = [[y[j][n] for n, _, j in keys] for y in own]
     return span(rows, len(keys))
@@ -72,11 +66,7 @@ def random_prolongation(L, random):
     z = exact()[2]
 
     def extended(c):
-        tail = (
-            0
-            if c.prec() == float("inf")
-            else z ** c.prec() * z.parent()([random.randint(-2, 2) for _ in range(4)])
-        )
+        tail = 0 if c.prec() == float("inf") else z ** c.prec() * z.parent()([random.randint(-2, 2) for _ in range(4)])
         return c.polynomial() + tail
 
     coefficients = L.coefficients()
@@ -91,9 +81,7 @@ def verify(L, is_regular=False, samples=6, prec=None):
     random, size = Random(0), L.size()
     prolongations = [P for P in (random_prolongation(L, random) for _ in range(samples)) if P.is_full_rank()]
     for valuation, P in result.rejected().items():
-        first = [
-            (0 if is_regular else valuation, k, j) for j in range(size) for k in range(4 if is_regular else 1)
-        ]
+        first = [(0 if is_regular else valuation, k, j) for j in range(size) for k in range(4 if is_regular else 1)]
         assert is_prolongation(P, L) and not actual(P, valuation, first, is_regular).dimension()
     for family in result:
         valuation = family.valuation()
@@ -109,9 +97,7 @@ def verify(L, is_regular=False, samples=6, prec=None):
             assert actual(P, valuation, reported, is_regular) == claimed(family, reported)
     if prolongations and not is_regular:
         first = {v: [(v, 0, j) for j in range(size)] for v in range(-8, 9)}
-        everywhere = {
-            v for v in first if all(actual(P, v, first[v], False).dimension() for P in prolongations)
-        }
+        everywhere = {v for v in first if all(actual(P, v, first[v], False).dimension() for P in prolongations)}
         assert set(result.valuations()) & set(first) <= everywhere
         if len(prolongations) >= 6:
             assert everywhere <= {*result.valuations(), *result.rejected(), *result.undecided()}
@@ -157,7 +143,7 @@ def test_scalar_cases(name):
 
 def test_t9():
     L = (1 + O(x)) * A.D() ** 2 + O(x**3)
-    assert L == A.from_coefficients([O(x**3), 0, 1 + O(x)], "D")
+    assert A.from_coefficients([O(x**3), 0, 1 + O(x)], "D") == L
     result = verify(L, samples=0)
     assert [repr(f) for f in result] == ["c1 + c2*x + O(x^5)", "c1*x + O(x^6)"]
 
@@ -211,9 +197,9 @@ def test_caps():
         ((9, 2), (True, False)),
     ]
     assert "component 0 is a cap" in repr(result)
-    assert (theta - x).laurent_solutions(prec=4)[0].series()[3] == (theta - x).laurent_solutions(prec=4)[
+    assert (theta - x).laurent_solutions(prec=4)[0].series()[3] == (theta - x).laurent_solutions(prec=4)[0].series()[
         0
-    ].series()[0] / 6
+    ] / 6
     with pytest.raises(LimitError, match="max_window"):
         ((1 + O(x)) * theta).laurent_solutions(prec=10**6)
 
@@ -221,9 +207,7 @@ def test_caps():
 def test_unknown_indicial_polynomial():
     assert repr(verify(big_o(0) * theta**2 + (1 + O(x)) * theta)) == "[c1 + O(x)]"
     assert list(verify(big_o(0) * theta**2 + theta + O(x**3)).rejected()) == [0]
-    assert (
-        repr(verify(A.matrix([[theta - 1 + O(x**2), 0], [0, theta + big_o(0)]]))) == "[(c1*x + O(x^3), O(x))]"
-    )
+    assert repr(verify(A.matrix([[theta - 1 + O(x**2), 0], [0, theta + big_o(0)]]))) == "[(c1*x + O(x^3), O(x))]"
     assert not (O(x) * theta + O(x)).laurent_solutions()
     with pytest.raises(ValueError, match=r"more terms are needed in place of O\(x\^0\) in entry \[0, 1\]"):
         t11(big_o(0)).regular_solutions()
@@ -232,8 +216,7 @@ def test_unknown_indicial_polynomial():
 def test_what_is_not_proved_is_undecided():
     # One of u and 1 - u is never zero, but no single component is always nonzero.
     result = verify(
-        A.matrix([[theta, 0], [0, theta]]) * A.matrix([[1, 0], [0, 1]])
-        + A.matrix([[0, big_o(0)], [big_o(0), 0]])
+        A.matrix([[theta, 0], [0, theta]]) * A.matrix([[1, 0], [0, 1]]) + A.matrix([[0, big_o(0)], [big_o(0), 0]])
     )
     assert not result.valuations()
     result = verify(A.matrix([[big_o(0), big_o(0)], [theta, theta]]) + A.matrix([[0, 0], [0, 0]]))
@@ -293,9 +276,7 @@ def test_random_equations(seed):
 def test_random_regular_equations(seed):
     L = _random_equation(Random(100 + seed))
     result = verify(L, is_regular=True, samples=3, prec=7)
-    assert set(result.valuations()) == set(
-        L.truncation(0).eg().indicial_polynomial().roots(multiplicities=False)
-    )
+    assert set(result.valuations()) == set(L.truncation(0).eg().indicial_polynomial().roots(multiplicities=False))
 
 
 def _random_system(random):
@@ -325,9 +306,7 @@ def test_regular_families():
     assert verify(t10(), is_regular=True)[0].precision() == (4, 2)
     families = (theta**2 - 2 + x + O(x**2)).regular_solutions()
     assert [QQbar(v) for v in families.valuations()] == [-QQbar(2).sqrt(), QQbar(2).sqrt()]
-    assert all(
-        f.series()[1] == -f.series()[0] / (2 * f.exponent() + 1) and f.precision() == 2 for f in families
-    )
+    assert all(f.series()[1] == -f.series()[0] / (2 * f.exponent() + 1) and f.precision() == 2 for f in families)
     assert all(is_prolongation(P, theta**2 - 2 + x + O(x**2)) for P in families[0].counterexample())
 
 
@@ -337,9 +316,7 @@ def test_other_fields():
         (family,) = (eta * (eta + 1) - c * z**2 + O(z**2) * eta + O(z**3)).laurent_solutions()[1:]
         assert family.precision() == 3 and family.series()[2] == c / 6 * family.series()[0]
         L = B.matrix([[big_o(0) - eta, c * z * (eta + 1) + O(z**3)], [1 + O(z**2), O(z**3)]])
-        assert (
-            L.laurent_solutions().valuations() == [-1] and len(L.laurent_solutions()[0].counterexample()) == 2
-        )
+        assert L.laurent_solutions().valuations() == [-1] and len(L.laurent_solutions()[0].counterexample()) == 2
 
 
 def test_exponents_forty_apart():

@@ -71,9 +71,7 @@ def test_plot():
     spiral = (theta**2 + 1).regular_solutions()[0]
     with pytest.raises(ValueError, match="not real"):
         spiral.plot(1, 2)
-    assert all(
-        abs(y - log(a).cos()) < 1e-9 for a, y in ((SR(a), y) for a, y in spiral.plot((1, 2), part="real")[0])
-    )
+    assert all(abs(y - log(a).cos()) < 1e-9 for a, y in ((SR(a), y) for a, y in spiral.plot((1, 2), part="real")[0]))
 
 
 def test_s5_particular_solution():
@@ -116,8 +114,7 @@ def test_random_right_hand_sides(seed):
     L = random_system(seed, [t * (t - 1), t + 1, 2 * t - 1][: 2 + seed % 2], seed % 4 > 1)[1]
     exponent = random.choice([0, -3, QQ((1, 2)), sqrt(2), 7])
     b = [
-        X**exponent * log(X) ** random.randint(0, 2) * random.choice([exp(X), 1 / (1 - X), X])
-        for _ in range(L.size())
+        X**exponent * log(X) ** random.randint(0, 2) * random.choice([exp(X), 1 / (1 - X), X]) for _ in range(L.size())
     ]
     w = L.particular_solution(b)
     assert vanishes(L(w) - b, 40) and not vanishes(L(w), 40)

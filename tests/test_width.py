@@ -104,9 +104,7 @@ def test_normalize_exact(seed, leading):
 
 
 @pytest.mark.parametrize("leading", [False, True])
-@pytest.mark.parametrize(
-    "L", [opaque(l2(2)), opaque(l1(2)), sin(lazy()[2]) * lazy()[1] + lazy()[2]], ids=lambda L: ""
-)
+@pytest.mark.parametrize("L", [opaque(l2(2)), opaque(l1(2)), sin(lazy()[2]) * lazy()[1] + lazy()[2]], ids=lambda L: "")
 def test_normalize_lazy(L, leading):
     _assert_normal(L, *L.normalize(leading=leading), leading)
 

@@ -70,9 +70,7 @@ def _from_expression(expression: Any, variable: str, theta: str) -> Converted:
     symbol = symbols.get(variable, SR.var(variable))
     unknowns = list(dict.fromkeys(map(function_of, formal_calls(expression))))
     if len(unknowns) > 1:
-        raise ValueError(
-            f"{expression} has several unknown functions; for a system use desolve_series(...).operator()"
-        )
+        raise ValueError(f"{expression} has several unknown functions; for a system use desolve_series(...).operator()")
     if unknowns:
         form = linear_form(expression, unknowns, symbol)
         if not form.get(None, SR.zero()).is_trivial_zero():

@@ -84,14 +84,10 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
 
     @cached_property
     def _partial(self) -> PartialSystem:
-        return partial_system(
-            self._known_terms, self._entries(), self.parent().variable_name(), self._is_system
-        )
+        return partial_system(self._known_terms, self._entries(), self.parent().variable_name(), self._is_system)
 
     def _add_(self, other: "ThetaOperator") -> "ThetaOperator":
-        return self.parent()._from_rows(
-            sparse_sum([*a.items(), *b.items()]) for a, b in zip(self._rows, other._rows)
-        )
+        return self.parent()._from_rows(sparse_sum([*a.items(), *b.items()]) for a, b in zip(self._rows, other._rows))
 
     def _neg_(self) -> "ThetaOperator":
         return self.parent()._from_rows({j: -entry for j, entry in row.items()} for row in self._rows)
@@ -144,9 +140,7 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
                 "this operator cannot be pickled: a coefficient is a lazy series given by a function, and "
                 "functions cannot be stored; truncation(l) gives an exact operator that can"
             )
-        data = [
-            (i, j, [s.exact for s in e.known], [list(g) for g in e.unknown]) for i, j, e in self._entries()
-        ]
+        data = [(i, j, [s.exact for s in e.known], [list(g) for g in e.unknown]) for i, j, e in self._entries()]
         return operator.methodcaller("_from_stored", _STORED_FORMAT, data), (self.parent(),)
 
     def __copy__(self) -> "ThetaOperator":
@@ -158,17 +152,12 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
     def _format(self, style: Text) -> str:
         algebra, indices = self.parent(), range(len(self._rows))
         theta = style.name(algebra.variable_name())
-        rows = [
-            [format_entry(self._entry(i, j), algebra.base_ring(), theta, style) for j in indices]
-            for i in indices
-        ]
+        rows = [[format_entry(self._entry(i, j), algebra.base_ring(), theta, style) for j in indices] for i in indices]
         return style.table(rows) if self._is_system else rows[0][0]
 
     def __getitem__(self, index: Any) -> "ThetaOperator":
         if not isinstance(index, tuple) or len(index) != 2:
-            raise TypeError(
-                "an operator takes two indices, L[i, j]; for the powers of theta see coefficients()"
-            )
+            raise TypeError("an operator takes two indices, L[i, j]; for the powers of theta see coefficients()")
         i, j = (integer(k, "an index") for k in index)
         size = len(self._rows)
         if not (-size <= i < size and -size <= j < size):
@@ -283,8 +272,7 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
         """
         functions = self.parent()._functions
         return self.parent()._from_rows(
-            {i: row[j].adjoint(functions) for i, row in enumerate(self._rows) if j in row}
-            for j in range(self.size())
+            {i: row[j].adjoint(functions) for i, row in enumerate(self._rows) if j in row} for j in range(self.size())
         )
 
     def truncation(self, l: int) -> "ThetaOperator":
@@ -303,9 +291,7 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
         if self.parent()._coefficients.kind is Kind.TRUNCATED:
             for unknown in self._partial.unknowns:
                 if unknown.start <= l:
-                    raise ValueError(
-                        f"the terms up to degree {l} are not all known: the operator has {unknown.name}"
-                    )
+                    raise ValueError(f"the terms up to degree {l} are not all known: the operator has {unknown.name}")
         return transforms.exact_operator(self.parent(), self._known_terms.truncation(l))
 
     def at(self, point: Any) -> "ThetaOperator":

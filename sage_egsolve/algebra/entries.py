@@ -120,9 +120,7 @@ class Entry:
     def over(self, functions: Any, embed: FieldMap | None = None) -> "Entry":
         """This operator over the base of the field of rational functions ``functions``."""
         convert = embed or functions.base_ring()
-        unknown = [
-            tuple(map_function(c, functions, convert) for c in generator) for generator in self.unknown
-        ]
+        unknown = [tuple(map_function(c, functions, convert) for c in generator) for generator in self.unknown]
         return Entry([series.over(functions, embed) for series in self.known], unknown)
 
     def cut(self, length: int) -> "Entry":

@@ -11,6 +11,7 @@ from sage.matrix.matrix_space import MatrixSpace
 from sage.misc.latex import latex, latex_variable_name
 from sage.rings.integer import Integer
 from sage.structure.category_object import normalize_names
+from sage.structure.coerce_exceptions import CoercionException
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
@@ -123,7 +124,9 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
     def _repr_(self) -> str:
         shape = "" if self._size is None else f"{self._size} x {self._size} matrix "
         x = self._coefficients.variable
-        return f"Algebra of {shape}differential operators in {self.variable_name()} = {x}*d/d{x} over {self.base_ring()}"
+        return (
+            f"Algebra of {shape}differential operators in {self.variable_name()} = {x}*d/d{x} over {self.base_ring()}"
+        )
 
     def _latex_(self) -> str:
         scalars = rf"{latex(self.base_ring())}[{latex_variable_name(self.variable_name())}]"
@@ -132,9 +135,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
     def _shape_of(self, other: Any) -> tuple[Coefficients, int | None] | None:
         """The coefficients and the size of a parent that may take part in arithmetic with this one."""
         if isinstance(other, ThetaAlgebra):
-            return (
-                (other._coefficients, other._size) if other.variable_name() == self.variable_name() else None
-            )
+            return (other._coefficients, other._size) if other.variable_name() == self.variable_name() else None
         if isinstance(other, MatrixSpace):
             inner = self._shape_of(other.base_ring())
             is_square = other.nrows() == other.ncols() > 0
@@ -167,15 +168,12 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         """
         return None if op in (mul, truediv) else Parent.get_action(self, S, op, *arguments, **keywords)
 
-    def _pushout_(self, other: Any) -> "ThetaAlgebra | None":
+    def _pushout_(self, other: Any) -> "ThetaAlgebra":
+        """Never ``None``: Sage would go on to build series or polynomials with operators as coefficients."""
         shape = self._shape_of(other)
         if shape is None or (shape[1] and self._size and shape[1] != self._size):
-            return None
-        try:
-            joined = self._coefficients.join(shape[0])
-        except TypeError:
-            return None
-        return self._with_coefficients(joined)._with_size(self._size or shape[1])
+            raise CoercionException(f"no algebra of operators holds both {self} and {other}")
+        return self._with_coefficients(self._coefficients.join(shape[0]))._with_size(self._size or shape[1])
 
     def _converted(self, value: Any) -> Converted:
         if not isinstance(value, ThetaOperator):
@@ -199,20 +197,14 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         needed = own if own.contains(coefficients) else least_ring(entry, own)
         if needed.kind > own.kind:
             lost = "an O-term" if needed.kind is Kind.TRUNCATED else "an infinite series"
-            raise TypeError(
-                f"{lost} would be lost in {self.base_ring()}; use an algebra over {needed.ring()}"
-            )
+            raise TypeError(f"{lost} would be lost in {self.base_ring()}; use an algebra over {needed.ring()}")
         if needed.has_poles > own.has_poles:
-            raise TypeError(
-                f"a denominator does not fit in {self.base_ring()}; use an algebra over {needed.ring()}"
-            )
+            raise TypeError(f"a denominator does not fit in {self.base_ring()}; use an algebra over {needed.ring()}")
         return entry
 
     def _element_constructor_(self, value: Any = 0) -> ThetaOperator:
         if isinstance(value, ThetaOperator) and value._is_system:
-            rows = [
-                {j: (entry, value.parent()._coefficients) for j, entry in row.items()} for row in value._rows
-            ]
+            rows = [{j: (entry, value.parent()._coefficients) for j, entry in row.items()} for row in value._rows]
         elif (given := rows_of(value)) is not None:
             rows = [dict(enumerate(map(self._converted, row))) for row in given]
         else:
@@ -249,9 +241,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
             elements.append(self(self.base_ring()(lambda n: ~Integer(n + 1), valuation=0)) * theta)
         if self._size is not None and self._size > 1:
             entries = [theta._entry(0, 0), x._entry(0, 0)]
-            elements.append(
-                self._from_rows({(i + 1) % self._size: entries[i % 2]} for i in range(self._size))
-            )
+            elements.append(self._from_rows({(i + 1) % self._size: entries[i % 2]} for i in range(self._size)))
         return elements
 
     def gen(self, n: int = 0) -> ThetaOperator:
@@ -329,9 +319,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
             sage: D*x - x*D
             1
         """
-        return self._with_coefficients(replace(self._coefficients, has_poles=True))._from_entry(
-            d_dx(self._functions)
-        )
+        return self._with_coefficients(replace(self._coefficients, has_poles=True))._from_entry(d_dx(self._functions))
 
     def matrix_algebra(self, size: int) -> "ThetaAlgebra":
         r"""
@@ -396,18 +384,11 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         size = sizes.pop() if sizes else None
         indices = range(size or 1)
         algebra, tables = self._common(
-            [
-                rows or [[c if i == j else 0 for j in indices] for i in indices]
-                for rows, c in zip(given, coefficients)
-            ]
+            [rows or [[c if i == j else 0 for j in indices] for i in indices] for rows, c in zip(given, coefficients)]
         )
         generator = (theta_over if derivation == "theta" else d_dx)(algebra._functions)
-        rows = [
-            {j: polynomial_in(generator, [table[i][j] for table in tables]) for j in indices} for i in indices
-        ]
-        ring = (
-            algebra._coefficients if derivation == "theta" else replace(algebra._coefficients, has_poles=True)
-        )
+        rows = [{j: polynomial_in(generator, [table[i][j] for table in tables]) for j in indices} for i in indices]
+        ring = algebra._coefficients if derivation == "theta" else replace(algebra._coefficients, has_poles=True)
         return algebra._with_size(size)._with_coefficients(ring)._from_rows(rows)
 
     def from_terms(self, f: Callable[[Any], Any], order: Any) -> ThetaOperator:

@@ -203,9 +203,7 @@ class SolverMethods:
         value = particular(self._elimination(limits), right, logs, Limits.from_keywords(limits))
         if not logs:
             return lazy_value(value.parts[0], self._is_system)
-        return RegularSolution(
-            value, self._is_system, (methodcaller("particular_solution", b, **limits), (self,))
-        )
+        return RegularSolution(value, self._is_system, (methodcaller("particular_solution", b, **limits), (self,)))
 
     def width(self, **limits: Any) -> Integer:
         r"""
@@ -357,7 +355,5 @@ class SolverMethods:
             (+Infinity,)
         """
         if not self._terms.is_exact:
-            raise TypeError(
-                "only an operator with polynomial or rational coefficients has computable singularities"
-            )
+            raise TypeError("only an operator with polynomial or rational coefficients has computable singularities")
         return singular_points(self._terms, transforms.at(self, Infinity)._terms if infinity else None)

@@ -34,9 +34,7 @@ def rows_of(value: Any) -> list[list[Any]] | None:
 class TermFunction:
     """Calls the user's function once for each degree, and checks what it returns."""
 
-    def __init__(
-        self, function: Callable[[Any], Any], functions: Any, orders: list[int], size: int | None
-    ) -> None:
+    def __init__(self, function: Callable[[Any], Any], functions: Any, orders: list[int], size: int | None) -> None:
         self._function = function
         self._functions = functions
         self._orders = orders
@@ -64,8 +62,7 @@ class TermFunction:
             found, wanted = ("a scalar" if s is None else f"a {s} x {s} matrix" for s in (size, self._size))
             raise ValueError(f"the term of degree {k} has the wrong shape: it is {found}, not {wanted}")
         self._terms[k] = [
-            [self._padded(k, entry, order) for entry in row]
-            for row, order in zip(rows or [[value]], self._orders)
+            [self._padded(k, entry, order) for entry in row] for row, order in zip(rows or [[value]], self._orders)
         ]
 
     def _padded(self, k: int, value: Any, order: int) -> list[Scalar]:

@@ -32,9 +32,7 @@ Operator = Any
 def exact_operator(algebra: Any, terms: Terms) -> Operator:
     """Exact terms as an operator of the shape of ``algebra``, over K[x] if they are polynomial."""
     rows = [{j: Entry(known) for j, known in row.items()} for row in terms.rows]
-    return algebra._holding(
-        rows, Coefficients(Kind.EXACT, False, terms.field, terms.functions.variable_name())
-    )
+    return algebra._holding(rows, Coefficients(Kind.EXACT, False, terms.field, terms.functions.variable_name()))
 
 
 def apply(operator: Operator, y: Any) -> Any:
@@ -78,9 +76,7 @@ def _images(operator: Operator, values: list[Any]) -> list[Any]:
             if spans:
                 entry = entry.cut(max(1, *spans) + len(entry.known))
             total += target._admitted(entry, algebra._coefficients) * entries[j]
-        images.append(
-            to_element(total.coefficient(0, target._functions), total.precision(0), target.base_ring())
-        )
+        images.append(to_element(total.coefficient(0, target._functions), total.precision(0), target.base_ring()))
     return images
 
 
@@ -129,9 +125,7 @@ def _transformation(algebra: Any, elimination: Elimination) -> Operator:
         for equation in elimination.equations
     ]
     multipliers = [{(0, i): multiplier} for i, multiplier in enumerate(given.multipliers)]
-    left, right = (
-        exact_operator(algebra, exact_terms(given.functions, part)) for part in (rows, multipliers)
-    )
+    left, right = (exact_operator(algebra, exact_terms(given.functions, part)) for part in (rows, multipliers))
     return left * right
 
 

@@ -103,12 +103,7 @@ def _why_unsupported(ring: Any) -> str:
 
 
 def _numbers_below(ring: Any) -> Any:
-    towers = (
-        FractionField_generic
-        | PolynomialRing_commutative
-        | MPolynomialRing_base
-        | PolynomialQuotientRing_generic
-    )
+    towers = FractionField_generic | PolynomialRing_commutative | MPolynomialRing_base | PolynomialQuotientRing_generic
     return _numbers_below(ring.base_ring()) if isinstance(ring, towers) else ring
 
 

@@ -155,9 +155,7 @@ class DisplayedObject(Displayed, SageObject):
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
         if self._recipe is None:
-            raise TypeError(
-                f"a {type(self).__name__} cannot be pickled; store the operator that it comes from"
-            )
+            raise TypeError(f"a {type(self).__name__} cannot be pickled; store the operator that it comes from")
         return self._recipe
 
     def __copy__(self) -> Any:

@@ -56,9 +56,7 @@ class _Expander:
         if not isinstance(stream, Derivative):
             return {((len(self._expanded), 0),): self._variable.parent().one()}
         terms = []
-        for monomial, function in self.series(
-            Series.of_stream(self._variable.parent(), stream.stream)
-        ).items():
+        for monomial, function in self.series(Series.of_stream(self._variable.parent(), stream.stream)).items():
             terms.append((monomial, apply_theta(function)))
             for i, (source, order) in enumerate(monomial):
                 terms.append(((*monomial[:i], (source, order + 1), *monomial[i + 1 :]), function))

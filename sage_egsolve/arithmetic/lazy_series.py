@@ -1,79 +1,141 @@
 """To and from Sage's lazy series. The only module that looks inside Sage's streams."""
 
 from collections.abc import Callable
+from operator import add, mul, sub
 from typing import Any
 
 from sage.data_structures import stream as streams
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 
 from .fields import Scalar
-from .series import RationalFunction, Series, Source
+from .series import Alias, Inverse, Series, Source
 
 # Larger rational functions are not worth their memory, and are read as streams.
 _MOST_DEGREE = 10**6
-_MOST_DEPTH = 200
+# Deeper streams are left to Sage, so that reading them fits in Python's stack.
+_MOST_DEPTH = 100
+_MOST_ZEROS = 1000
 
 
 def from_lazy(element: Any, functions: Any) -> Series:
     """A lazy series as a :class:`Series`; exact if it was built from polynomials by field operations."""
-    stream = element._coeff_stream
-    function = _rational_function(stream, functions, {}, 0)
-    if function is not None:
-        return Series(function)
-    field = functions.base_ring()
-
-    def coefficient(degree: int) -> Scalar:
-        try:
-            return field(stream[degree])
-        except BaseException:
-            _restart_dead_generators(stream)
-            raise
-
-    def start() -> int:
-        if stream._approximate_order is None:
-            raise ValueError("a coefficient is a lazy series that has not been defined yet")
-        return int(stream._approximate_order)
-
-    return Series.of_stream(functions, Source(coefficient, start, (id(stream), field)))
+    series = _Reader(functions).series(element._coeff_stream, 0)
+    if not series.lazy:
+        return series
+    return Series.of_stream(functions, Alias(series, _Identity(element._coeff_stream, functions)))
 
 
-def _rational_function(stream: Any, functions: Any, seen: dict[int, Any], depth: int) -> RationalFunction:
-    """The rational function that ``stream`` is by construction, or ``None``."""
-    if id(stream) not in seen and depth < _MOST_DEPTH:
-        seen[id(stream)] = _evaluate(
-            stream, functions, lambda inner: _rational_function(inner, functions, seen, depth + 1)
-        )
-    return seen.get(id(stream))
+class _Identity:
+    """A key that is equal for one and the same stream. It holds the stream, so that its id stays its own."""
+
+    def __init__(self, stream: Any, functions: Any) -> None:
+        self._stream = stream
+        self._key = (id(stream), functions)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Identity) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
 
 
-def _evaluate(stream: Any, functions: Any, inner: Callable[[Any], RationalFunction]) -> RationalFunction:
-    x, field = functions.gen(), functions.base_ring()
-    if isinstance(stream, streams.Stream_zero):
-        return functions.zero()
-    if isinstance(stream, streams.Stream_exact):
+class _Reader:
+    """
+    Rebuilds the arithmetic that a stream was made by.
+
+    That finds rational functions, and it avoids Sage's composition, which takes cubic time even for sin(x).
+    """
+
+    def __init__(self, functions: Any) -> None:
+        self._functions = functions
+        self._field = functions.base_ring()
+        self._seen: dict[int, Series] = {}
+
+    def series(self, stream: Any, depth: int) -> Series:
+        if id(stream) not in self._seen:
+            rebuilt = self._rebuilt(stream, depth + 1) if depth < _MOST_DEPTH else None
+            self._seen[id(stream)] = self._leaf(stream) if rebuilt is None else rebuilt
+        return self._seen[id(stream)]
+
+    def _leaf(self, stream: Any) -> Series:
+        def coefficient(degree: int) -> Scalar:
+            return self._field(_safely(stream, lambda: stream[degree]))
+
+        return self._source(stream, coefficient, lambda: _start(stream))
+
+    def _source(self, stream: Any, coefficient: Callable[[int], Scalar], start: Callable[[], int]) -> Series:
+        return Series.of_stream(self._functions, Source(coefficient, start, _Identity(stream, self._functions)))
+
+    def _exact(self, stream: Any) -> Series | None:
         if max(abs(stream._degree), abs(stream._approximate_order)) > _MOST_DEGREE:
             return None
-        head = (
-            functions.ring()([field(c) for c in stream._initial_coefficients]) * x**stream._approximate_order
-        )
-        return head + field(stream._constant) * x**stream._degree / (1 - x) if stream._constant else head
-    if isinstance(stream, streams.Stream_add | streams.Stream_sub | streams.Stream_cauchy_mul):
-        if (left := inner(stream._left)) is None or (right := inner(stream._right)) is None:
-            return None
-        if isinstance(stream, streams.Stream_cauchy_mul):
-            return left * right
-        return left + right if isinstance(stream, streams.Stream_add) else left - right
-    unary: dict[type, Callable[[RationalFunction], RationalFunction]] = {
-        streams.Stream_neg: lambda f: -f,
-        streams.Stream_lmul: lambda f: f * field(stream._scalar),
-        streams.Stream_rmul: lambda f: f * field(stream._scalar),
-        streams.Stream_cauchy_invert: lambda f: ~f,
-        streams.Stream_shift: lambda f: f * x**stream._shift if abs(stream._shift) <= _MOST_DEGREE else None,
-        streams.Stream_derivative: lambda f: f.derivative(x, stream._shift),
-    }
-    if type(stream) not in unary or (function := inner(stream._series)) is None:
+        x, field = self._functions.gen(), self._field
+        head = self._functions.ring()([field(c) for c in stream._initial_coefficients]) * x**stream._approximate_order
+        return Series(head + field(stream._constant) * x**stream._degree / (1 - x) if stream._constant else head)
+
+    def _rebuilt(self, stream: Any, depth: int) -> Series | None:
+        if isinstance(stream, streams.Stream_zero):
+            return Series(self._functions.zero())
+        if isinstance(stream, streams.Stream_exact):
+            return self._exact(stream)
+        for kind, operation in (
+            (streams.Stream_add, add),
+            (streams.Stream_sub, sub),
+            (streams.Stream_cauchy_mul, mul),
+        ):
+            if isinstance(stream, kind):
+                return operation(self.series(stream._left, depth), self.series(stream._right, depth))
+        if isinstance(stream, streams.Stream_cauchy_compose):
+            return self._at_monomial(stream, self.series(stream._left, depth), self.series(stream._right, depth))
+        if isinstance(stream, streams.Stream_neg):
+            return -self.series(stream._series, depth)
+        if isinstance(stream, streams.Stream_lmul | streams.Stream_rmul):
+            return self.series(stream._series, depth).scaled(stream._scalar)
+        if isinstance(stream, streams.Stream_shift):
+            return self.series(stream._series, depth).scaled(1, int(stream._shift))
+        if isinstance(stream, streams.Stream_derivative):
+            series = self.series(stream._series, depth)
+            return None if series.lazy else Series(series.exact.derivative(self._functions.gen(), stream._shift))
+        if isinstance(stream, streams.Stream_cauchy_invert):
+            series = self.series(stream._series, depth)
+            if not series.lazy:
+                return Series(~series.exact)
+            return Series.of_stream(self._functions, Inverse(series, lambda: -_valuation(series)))
         return None
-    return unary[type(stream)](function)
+
+    def _at_monomial(self, stream: Any, outer: Series, inner: Series) -> Series | None:
+        if inner.stop is None or inner.stop != inner.start + 1 or inner.start < 1:
+            return None
+        step, factor, zero = inner.start, inner[inner.start], self._field.zero()
+        if not outer.lazy:
+            return Series(self._functions(outer.exact(inner.exact)))
+        return self._source(
+            stream,
+            lambda n: zero if n % step else outer[n // step] * factor ** (n // step),
+            lambda: outer.start * step,
+        )
+
+
+def _valuation(divisor: Series) -> int:
+    for degree in range(divisor.start, divisor.start + _MOST_ZEROS):
+        if divisor[degree]:
+            return degree
+    raise ZeroDivisionError(f"a coefficient divides by a lazy series whose first {_MOST_ZEROS} terms are zero")
+
+
+def _start(stream: Any) -> int:
+    order = _safely(stream, lambda: stream._approximate_order)
+    if order is None:
+        raise ValueError("a coefficient is a lazy series that has not been defined yet")
+    return int(order)
+
+
+def _safely(stream: Any, read: Callable[[], Any]) -> Any:
+    try:
+        return read()
+    except BaseException:
+        _restart_dead_generators(stream)
+        raise
 
 
 def _restart_dead_generators(stream: Any) -> None:

@@ -64,9 +64,7 @@ class Coefficients:
             )
         polynomials = ring.ring() if isinstance(ring, FractionField_generic) else ring
         if ring.ngens() != 1 or isinstance(polynomials, MPolynomialRing_base):
-            raise TypeError(
-                f"{ring} has several series variables; for parameters, put them in the base: QQ['a']['x']"
-            )
+            raise TypeError(f"{ring} has several series variables; for parameters, put them in the base: QQ['a']['x']")
         field, (variable,) = constant_field(ring.base_ring()), ring.variable_names()
         if has_parameters(field) and variable in field.variable_names():
             raise ValueError(f"{variable} is the name of both the series variable and a parameter")
@@ -92,9 +90,7 @@ class Coefficients:
         if self.kind is Kind.EXACT:
             return self.functions if self.has_poles else self.functions.ring()
         if self.kind is Kind.LAZY:
-            return (LazyLaurentSeriesRing if self.has_poles else LazyPowerSeriesRing)(
-                self.field, self.variable
-            )
+            return (LazyLaurentSeriesRing if self.has_poles else LazyPowerSeriesRing)(self.field, self.variable)
         return (LaurentSeriesRing if self.has_poles else PowerSeriesRing)(self.field, self.variable)
 
     def contains(self, other: "Coefficients") -> bool:
@@ -109,9 +105,7 @@ class Coefficients:
         if self.variable != other.variable:
             raise TypeError(f"several series variables: {self.variable} and {other.variable}")
         field = common_field(self.field, other.field)
-        return Coefficients(
-            max(self.kind, other.kind), self.has_poles or other.has_poles, field, self.variable
-        )
+        return Coefficients(max(self.kind, other.kind), self.has_poles or other.has_poles, field, self.variable)
 
     def holding(self, series: Series) -> "Coefficients":
         """This ring, with poles or infinite series if ``series`` needs them."""

@@ -16,6 +16,8 @@ RationalFunction = Any
 
 # Up to this many new coefficients of a product are cheaper one by one than by a polynomial product.
 _FEW = 8
+# A rational function is dense, and pays for every degree between itself and 0.
+_FARTHEST_EXACT = 10**6
 
 
 def valuation(function: RationalFunction) -> int:
@@ -31,8 +33,7 @@ def apply_theta(function: RationalFunction) -> RationalFunction:
 def map_function(function: RationalFunction, functions: Any, embed: FieldMap) -> RationalFunction:
     """Carry a rational function into the field ``functions``, coefficient by coefficient."""
     numerator, denominator = (
-        functions.ring()([embed(c) for c in part.list()])
-        for part in (function.numerator(), function.denominator())
+        functions.ring()([embed(c) for c in part.list()]) for part in (function.numerator(), function.denominator())
     )
     return functions(numerator, denominator)
 
@@ -75,6 +76,17 @@ class Source(Stream):
 
     def __hash__(self) -> int:
         return hash(self._key)
+
+
+class Alias(Source):
+    """A series under a key that says which other sources it equals."""
+
+    def __init__(self, series: "Series", key: Hashable) -> None:
+        super().__init__(series.__getitem__, lambda: series.start, key)
+        self._series = series
+
+    def read(self, first: int, stop: int) -> list[Scalar]:
+        return self._series.read(first, stop)
 
 
 class Mapped(Source):
@@ -131,10 +143,31 @@ class Product(Stream):
         if length - done > _FEW:
             return ring(short)._mul_trunc_(ring(long), length).padded_list(length)[done:]
         zero = ring.base_ring().zero()
-        return [
-            sum((c * long[n - k] for k, c in enumerate(short[: n + 1]) if c), zero)
-            for n in range(done, length)
-        ]
+        return [sum((c * long[n - k] for k, c in enumerate(short[: n + 1]) if c), zero) for n in range(done, length)]
+
+
+class Inverse(Stream):
+    """The inverse of a series; ``start`` gives the exact valuation of the inverse."""
+
+    def __init__(self, series: "Series", start: Callable[[], int]) -> None:
+        self._series = series
+        self._start = start
+        self._known: list[Scalar] = []
+        self._values: list[Scalar] = []
+
+    @cached_property
+    def start(self) -> int:
+        return self._start()
+
+    def read(self, first: int, stop: int) -> list[Scalar]:
+        length, known, values = stop - self.start, self._known, self._values
+        if length > len(known):
+            known += self._series.read(len(known) - self.start, length - self.start)
+        if length - len(values) > _FEW:
+            values += self._series.polynomials(known).inverse_series_trunc(length).padded_list(length)[len(values) :]
+        while len(values) < length:
+            values.append((int(not values) - sum(map(mul, known[len(values) : 0 : -1], values))) / known[0])
+        return values[first - self.start : length]
 
 
 class _Expansion(Stream):
@@ -262,14 +295,15 @@ class Series:
     def scaled(self, scalar: Any, shift: int = 0) -> "Series":
         """Return ``scalar·x^shift`` times this series."""
         scalar = self.field(scalar)
+        if self.exact and abs(shift) > _FARTHEST_EXACT:
+            stream = Series.of_stream(self.exact.parent(), self._expansion)
+            return (stream + Series(self.exact.parent().zero(), self.lazy)).scaled(scalar, shift)
         exact = self.exact and self.exact * scalar * self.exact.parent().gen() ** shift
         return Series(exact, {(stream, k + shift): c * scalar for (stream, k), c in self.lazy.items()})
 
     def theta(self) -> "Series":
         derived = Series(apply_theta(self.exact), {(s.derivative, k): c for (s, k), c in self.lazy.items()})
-        return derived + Series(
-            self.exact.parent().zero(), {(s, k): k * c for (s, k), c in self.lazy.items()}
-        )
+        return derived + Series(self.exact.parent().zero(), {(s, k): k * c for (s, k), c in self.lazy.items()})
 
     def over(self, functions: Any, embed: FieldMap | None = None) -> "Series":
         """This series over the base of the field of rational functions ``functions``."""

@@ -68,9 +68,7 @@ def _number_field(numbers: list[Expression]) -> tuple[Field, list[Scalar], list[
 class Constants:
     """The field of the algebraic ``numbers`` and of the parameters ``base^(1/denominator)`` in ``roots``."""
 
-    def __init__(
-        self, numbers: list[Expression], roots: list[tuple[Expression, int]], taken: set[str]
-    ) -> None:
+    def __init__(self, numbers: list[Expression], roots: list[tuple[Expression, int]], taken: set[str]) -> None:
         self.numbers, self.roots = numbers, roots
         number_field, self._images, basis = _number_field(numbers) if numbers else (QQ, [], [])
         values: dict[str, Expression] = {}
@@ -78,9 +76,7 @@ class Constants:
             is_plain = base.is_symbol() and denominator == 1
             wanted = str(base) if str(base).isidentifier() else f"k{len(values) + 1}"
             wanted = wanted if denominator == 1 else f"root{denominator}_{wanted}"
-            values[wanted if is_plain else fresh_name(wanted, taken | set(values))] = base ** QQ(
-                (1, denominator)
-            )
+            values[wanted if is_plain else fresh_name(wanted, taken | set(values))] = base ** QQ((1, denominator))
         self._values = values
         self.field = parameter_field(number_field, values)
         self.meanings = Meanings(values, {number_field: basis})

@@ -95,9 +95,7 @@ def power(unit: Series, exponent: Scalar) -> Series:
 def theta_integral(series: Series) -> Series:
     """The series without a constant term whose image under θ is ``series``, apart from its constant term."""
     zero = series.field.zero()
-    return Series.of_stream(
-        series.exact.parent(), Source(lambda n: series[n] / n if n else zero, series.start)
-    )
+    return Series.of_stream(series.exact.parent(), Source(lambda n: series[n] / n if n else zero, series.start))
 
 
 def composition(coefficients: Callable[[int], list[Any]], small: Series) -> Series:

@@ -99,9 +99,7 @@ class Expander:
         if operation is operator.pow:
             return self._power(expression, *operands)
         if isinstance(operation, SymbolicFunction) or not hasattr(operation, "name"):
-            raise ValueError(
-                f"{expression} is neither an unknown of the equation nor a function with an expansion"
-            )
+            raise ValueError(f"{expression} is neither an unknown of the equation nor a function with an expansion")
         if operation.name() == "log" and len(operands) == 1:
             return self._logarithm(expression, self.log_sum(operands[0]))
         if operation.name() == "exp":
@@ -125,9 +123,7 @@ class Expander:
         return {key: series for key, series in total.items() if series}
 
     def _product(self, left: LogSum, right: LogSum) -> LogSum:
-        return self._sum(
-            [((a + b, k + l), f * g) for (a, k), f in left.items() for (b, l), g in right.items()]
-        )
+        return self._sum([((a + b, k + l), f * g) for (a, k), f in left.items() for (b, l), g in right.items()])
 
     def _leading(self, expression: Expression, series: Series) -> tuple[int, Scalar, Series]:
         """Write a series as c·x^v·(1 + ...), and return v, c and the last factor."""
@@ -215,9 +211,7 @@ class Expander:
             degree, leading, _ = self._leading(expression, argument)
             return argument.scaled(self._sign(expression, leading, degree % 2 == 0))
         z = SR.symbol()
-        function = expression.operator()(
-            *[z if i in varying else operand for i, operand in enumerate(operands)]
-        )
+        function = expression.operator()(*[z if i in varying else operand for i, operand in enumerate(operands)])
         if name in _INTEGRALS:
             return self._integral(expression, function, z, argument)
         return self._taylor(expression, function, z, argument)
@@ -235,13 +229,9 @@ class Expander:
             falling = elementary.exponential(-small) * self._constant(exp(-centre) / 2)
             return rising + falling if name == "cosh" else rising - falling
         first, second = (cos(centre), -sin(centre)) if name == "cos" else (sin(centre), cos(centre))
-        return elementary.cosine(small) * self._constant(first) + elementary.sine(small) * self._constant(
-            second
-        )
+        return elementary.cosine(small) * self._constant(first) + elementary.sine(small) * self._constant(second)
 
-    def _integral(
-        self, expression: Expression, function: Expression, z: Expression, argument: Series
-    ) -> Series:
+    def _integral(self, expression: Expression, function: Expression, z: Expression, argument: Series) -> Series:
         inner = Expander(self._constants, z, argument, self._max_shifts)
         try:
             derivative = inner.series(function.diff(z)) * argument.theta()
@@ -262,9 +252,7 @@ class Expander:
             raise _no_expansion(expression, "no known Laurent expansion")
         return self._constant(constant) + elementary.theta_integral(derivative)
 
-    def _taylor(
-        self, expression: Expression, function: Expression, z: Expression, argument: Series
-    ) -> Series:
+    def _taylor(self, expression: Expression, function: Expression, z: Expression, argument: Series) -> Series:
         """Any other function: ask Sage for its expansion, which is slow, and compose."""
         centre, small = self._split(expression, argument)
         local = function.subs({z: centre + z})
@@ -281,9 +269,7 @@ class Expander:
         return series
 
 
-def _laurent_terms(
-    expression: Expression, local: Expression, z: Expression
-) -> Callable[[int], dict[int, Any]]:
+def _laurent_terms(expression: Expression, local: Expression, z: Expression) -> Callable[[int], dict[int, Any]]:
     """A function that gives the coefficients of ``local`` at z = 0, at least those below a given degree."""
 
     def terms(stop: int) -> dict[int, Any]:
@@ -317,9 +303,7 @@ def expand_at_zero(expression: Expression, variable: str, max_shifts: int) -> Lo
     def compute(constants: Constants) -> LogSum:
         refuse_stand_ins(constants)
         symbol = next((s for s in expression.variables() if str(s) == variable), SR.var(variable))
-        expander = Expander(
-            constants, symbol, Series(functions_over(constants.field, variable).gen()), max_shifts
-        )
+        expander = Expander(constants, symbol, Series(functions_over(constants.field, variable).gen()), max_shifts)
         return expander.log_sum(expression) or {(constants.field.zero(), 0): expander.series(SR.zero())}
 
     return with_constants(compute, {variable})

@@ -59,9 +59,7 @@ def _form(expression: Expression, unknowns: list[Any], variable: Expression) -> 
     operation, operands = expression.operator(), expression.operands()
     if function_of(expression) in unknowns:
         if len(operands) != 1 or not (operands[0] - variable).is_trivial_zero():
-            raise ValueError(
-                f"in the term {expression}, the argument of the unknown function is not {variable}"
-            )
+            raise ValueError(f"in the term {expression}, the argument of the unknown function is not {variable}")
         order = len(operation.parameter_set()) if isinstance(operation, FDerivativeOperator) else 0
         return {(unknowns.index(function_of(expression)), order): SR.one()}
     if operation is add_vararg:

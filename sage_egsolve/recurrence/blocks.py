@@ -51,9 +51,7 @@ def _fraction_free(rows: list[list[Any]], above: bool) -> Any:
         for i in range(0 if above else k + 1, len(rows)):
             if i != k:
                 factor = rows[i][k]
-                rows[i][k:] = [
-                    (pivot[k] * a - factor * b) // previous for a, b in zip(rows[i][k:], pivot[k:])
-                ]
+                rows[i][k:] = [(pivot[k] * a - factor * b) // previous for a, b in zip(rows[i][k:], pivot[k:])]
         previous = pivot[k]
     return sign * previous
 

@@ -172,18 +172,14 @@ def eliminate(given: Terms, limits: Limits, orders: list[int] | None = None) -> 
 
     def choose(dependency: Row) -> int:
         # The γ rule. Among its choices a pivot of low degree leaves the fewest constraints.
-        return max(
-            dependency, key=lambda i: (gamma[i] + dependency[i].degree(), gamma[i], equations[i].depth, i)
-        )
+        return max(dependency, key=lambda i: (gamma[i] + dependency[i].degree(), gamma[i], equations[i].depth, i))
 
     for i, equation in enumerate(equations):
         if shift := _leading_zeros(equation, budget, 0):
             replace(i, {i: terms.ring.one()}, equation, shift)
     while True:
         done = len(steps)
-        for row, dependency in reductions(
-            {i: e.term(0) for i, e in enumerate(equations)}, terms.ring, choose
-        ):
+        for row, dependency in reductions({i: e.term(0) for i, e in enumerate(equations)}, terms.ring, choose):
             combined = Equation.combined([(p, equations[i]) for i, p in dependency.items()])
             replace(row, dependency, combined, _leading_zeros(combined, budget, 1))
         if len(steps) == done:

@@ -38,9 +38,7 @@ class Recurrence(DisplayedObject):
         True
     """
 
-    def __init__(
-        self, ring: Any, size: int, lags: Callable[[int], Any], start: int, stop: int | None
-    ) -> None:
+    def __init__(self, ring: Any, size: int, lags: Callable[[int], Any], start: int, stop: int | None) -> None:
         self._ring = ring
         self._size = size
         self._lags = lags

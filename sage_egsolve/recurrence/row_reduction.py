@@ -73,9 +73,7 @@ class RowReduction:
     def _reduce(self, track: bool) -> bool:
         """Lower the order of some rows; return whether that was possible."""
         orders = self.orders()
-        steps = list(
-            reductions(self.frontal_rows(), self._polynomials, lambda p: max(p, key=lambda i: (orders[i], i)))
-        )
+        steps = list(reductions(self.frontal_rows(), self._polynomials, lambda p: max(p, key=lambda i: (orders[i], i))))
         for chosen, dependency in steps:
             factors = {i: (p, orders[chosen] - orders[i]) for i, p in dependency.items()}
             transformation = _combined(self.transformation, factors) if track else {}

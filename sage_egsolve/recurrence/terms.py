@@ -55,9 +55,7 @@ class Terms:
             stop = self.stops[row]
             if stop is not None and degree >= stop:
                 return {}
-            entries = {
-                j: self.ring([series[degree] for series in entry]) for j, entry in self.rows[row].items()
-            }
+            entries = {j: self.ring([series[degree] for series in entry]) for j, entry in self.rows[row].items()}
             self._read[row, degree] = {j: entry for j, entry in entries.items() if entry}
         return self._read[row, degree]
 

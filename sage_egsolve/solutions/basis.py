@@ -19,6 +19,8 @@ from .classes import SolutionClass, exponent_key, is_same_number
 from .expansion import Expansion, LocalVariable, Piece, constant_names, constants_ring, legend
 from .regular import RegularSolution, lazy_value
 
+_LONGEST_DENSE = 10**6
+
 
 @dataclass(frozen=True)
 class Member:
@@ -37,9 +39,7 @@ def members_in_order(classes: list[SolutionClass]) -> list[Member]:
 class Basis(DisplayedList):
     """What the two kinds of basis share."""
 
-    def __init__(
-        self, items: Any, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]
-    ) -> None:
+    def __init__(self, items: Any, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]) -> None:
         super().__init__(items)
         self._operator = operator
         self._classes = classes
@@ -177,6 +177,10 @@ class LaurentBasis(Basis):
             c1 + c2*x - 1/2*c1*x^2 - 1/6*c2*x^3 + O(x^4)
         """
         field = self._operator._terms.field
+        if any(owner.highest - owner.lowest > _LONGEST_DENSE for owner in self._classes):
+            raise ValueError(
+                f"the valuations are over {_LONGEST_DENSE} apart, too far for one of Sage's Laurent series"
+            )
         ring = LaurentSeriesRing(constants_ring(field, self._constant_names()), self._variable)
         entries = [ring.zero()] * self._operator.size()
         for pieces in self._general_pieces(prec):
@@ -187,8 +191,9 @@ class LaurentBasis(Basis):
 def laurent_series(ring: Any, terms: dict[int, Any], precision: int) -> Any:
     """The element of a ring of Laurent series with the given terms and O-term."""
     low = min(terms, default=precision)
-    dense = [terms.get(n, 0) for n in range(low, max(terms, default=low - 1) + 1)]
-    return ring(ring.power_series_ring()(dense, precision - low)).shift(low)
+    polynomials = ring.polynomial_ring()
+    head = polynomials({n - low: c for n, c in terms.items()})
+    return ring(ring.power_series_ring()(head, precision - low)).shift(low)
 
 
 def _polynomial(ring: Any, series: Series, stop: int | None) -> Any:
@@ -217,9 +222,7 @@ class RegularBasis(Basis):
     """
 
     def __init__(self, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]) -> None:
-        self._listed = [
-            owner for owner in classes if not (owner.conjugate and has_parameters(owner.root.base))
-        ]
+        self._listed = [owner for owner in classes if not (owner.conjugate and has_parameters(owner.root.base))]
         self._members = members_in_order(self._listed)
         super().__init__([], operator, classes, keywords)
         self._recipe = (methodcaller("regular_solutions", **keywords), (operator,))
@@ -230,9 +233,7 @@ class RegularBasis(Basis):
         value = owner.value(member.leading)
         # The leading monomial names a solution for good; its place in the list is only a convention.
         recipe = (methodcaller("solution", value.root.value, -power, component), (self,))
-        return RegularSolution(
-            value, self._is_vector, recipe, (owner, owner.space.stop - shift), is_normal=True
-        )
+        return RegularSolution(value, self._is_vector, recipe, (owner, owner.space.stop - shift), is_normal=True)
 
     def solution(self, exponent: Any, log_power: int = 0, component: int = 0) -> RegularSolution:
         r"""
@@ -247,13 +248,9 @@ class RegularBasis(Basis):
             x^(1/2)*((1 + O(x^7))*log(x) + O(x^7))
         """
         for member, solution in zip(self._members, self):
-            if member.leading[1:] == (-log_power, component) and is_same_number(
-                solution.exponent(), exponent
-            ):
+            if member.leading[1:] == (-log_power, component) and is_same_number(solution.exponent(), exponent):
                 return solution
-        raise ValueError(
-            f"no basis solution begins with x^({exponent})*log(x)^{log_power} in component {component}"
-        )
+        raise ValueError(f"no basis solution begins with x^({exponent})*log(x)^{log_power} in component {component}")
 
     def exponents(self) -> list[Any]:
         r"""
@@ -301,9 +298,7 @@ class RegularBasis(Basis):
         """
         pieces = self._general_pieces(prec)
         components = [[own[j].folded() for own in pieces] for j in range(self._operator.size())]
-        return Expansion(
-            components, self._is_vector, LocalVariable(SR.var(self._variable)), _roots(self._classes)
-        )
+        return Expansion(components, self._is_vector, LocalVariable(SR.var(self._variable)), _roots(self._classes))
 
     def _format(self, style: Text) -> str:
         return style.lines([super()._format(style), *legend(_roots(self._listed), style)])

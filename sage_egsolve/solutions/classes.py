@@ -11,17 +11,14 @@ from ..arithmetic.extensions import Conjugate, Root, complex_value, conjugates, 
 from ..arithmetic.factors import as_rational
 from ..arithmetic.fields import Scalar, embeds, has_parameters, is_algebraic_closure, is_parameter_extension
 from ..arithmetic.rings import functions_over
-from ..arithmetic.series import Series, Source
+from ..arithmetic.series import Series
 from ..limits import Limits
 from ..recurrence.elimination import Elimination
 from ..solver.exponents import ExponentClass, class_roots
-from ..solver.first_terms import Monomial
+from ..solver.plain import Monomial
 from ..solver.spaces import Space
 from .expansion import Piece
 from .log_series import LogSeries
-
-# A dense Laurent polynomial pays for every degree between itself and 0.
-_FARTHEST_POLYNOMIAL = 10**4
 
 
 def exponent_key(exponent: Scalar) -> tuple[Any, ...]:
@@ -50,9 +47,7 @@ def conjugate_root(root: Root, conjugate: Conjugate) -> Root:
     if root.degree == 1:
         return root
     convert = conjugate.convert
-    return replace(
-        root, field=conjugate.field, embed=lambda c: convert(root.embed(c)), value=convert(root.value)
-    )
+    return replace(root, field=conjugate.field, embed=lambda c: convert(root.embed(c)), value=convert(root.value))
 
 
 class SolutionClass:
@@ -79,10 +74,6 @@ class SolutionClass:
     def laurent(self, leading: Monomial) -> list[Series]:
         """The components of a basis solution of the class of 0 without logarithms."""
         (components,), shift = self.value(leading).parts, leading[0]
-        if abs(shift) > _FARTHEST_POLYNOMIAL:
-            components = [
-                s and Series.of_stream(self._functions, Source(s.__getitem__, s.start)) for s in components
-            ]
         return [series.scaled(1, shift) for series in components]
 
     def stop_for(self, prec: int) -> int:

@@ -94,11 +94,7 @@ def legend(roots: Iterable[Scalar], style: Text) -> list[str]:
         minimal = (field.polynomial() if is_number else field.modulus()).change_variable_name(name)
         value = " = " + style.value(QQbar(root)) if is_number else ""
         lines.append(
-            style.words("where ")
-            + style.value(root)
-            + value
-            + style.words(" is a root of ")
-            + style.value(minimal)
+            style.words("where ") + style.value(root) + value + style.words(" is a root of ") + style.value(minimal)
         )
     return lines
 
@@ -130,10 +126,7 @@ class Expansion(DisplayedObject):
 
     def _expressions(self) -> list[Expression]:
         meanings = Meanings()
-        return [
-            sum((self._variable.symbolic(p, meanings) for p in pieces), SR.zero())
-            for pieces in self._components
-        ]
+        return [sum((self._variable.symbolic(p, meanings) for p in pieces), SR.zero()) for pieces in self._components]
 
     def symbolic(self) -> Any:
         r"""
@@ -154,9 +147,7 @@ class Expansion(DisplayedObject):
         return ring(self.symbolic())
 
     def _texts(self, style: Text) -> list[str]:
-        return [
-            style.sum(self._variable.format(piece, style) for piece in pieces) for pieces in self._components
-        ]
+        return [style.sum(self._variable.format(piece, style) for piece in pieces) for pieces in self._components]
 
     def _body(self, style: Text) -> str:
         texts = self._texts(style)

@@ -18,9 +18,7 @@ def particular(elimination: Elimination, right: LogSeries, logs: bool, limits: L
     """The solution that has none of the leading monomials of the canonical basis."""
     given = elimination.given
     if right.size != given.size:
-        raise ValueError(
-            f"the right-hand side has {right.size} components, but the operator has size {given.size}"
-        )
+        raise ValueError(f"the right-hand side has {right.size} components, but the operator has size {given.size}")
     right, embed = right.admitting(given.field)
     if not right:
         return LogSeries(replace(right.root, value=right.root.field.zero()), right.parts[:1])

@@ -28,9 +28,7 @@ def plot_sums(
         raise ValueError(f"part must be 'real' or 'imag', not {part!r}")
     free = sorted({str(s) for expression in sums for s in expression.variables()} - {variable})
     if free:
-        raise ValueError(
-            f"the parameters {', '.join(free)} need values; give them as parameters={{name: value}}"
-        )
+        raise ValueError(f"the parameters {', '.join(free)} need values; give them as parameters={{name: value}}")
 
     def value(expression: Expression, point: Any) -> Any:
         return CDF(expression.subs({symbol: CDF(point)}))

@@ -249,12 +249,7 @@ class RegularSolution(DisplayedObject):
             return self
         total = self._value + log_series(other, self._value.variable)
         space = None
-        if (
-            isinstance(other, RegularSolution)
-            and self._space
-            and other._space
-            and self._space[0] is other._space[0]
-        ):
+        if isinstance(other, RegularSolution) and self._space and other._space and self._space[0] is other._space[0]:
             # The sum is written with the lower exponent, from which the deciding terms reach further.
             space = (self._space[0], max(self._space[1], other._space[1]))
         return RegularSolution(total, self._is_vector, (operator.add, (self, other)), space)
@@ -276,14 +271,10 @@ class RegularSolution(DisplayedObject):
         if self._is_vector and other_is_vector:
             raise TypeError("cannot multiply two vectors of solutions")
         series = factor.parts[0][0]
-        is_constant = (
-            len(factor.parts) == 1 and not factor.root.value and series.start == 0 and series.stop in (0, 1)
-        )
+        is_constant = len(factor.parts) == 1 and not factor.root.value and series.start == 0 and series.stop in (0, 1)
         product = factor * value if other_is_vector else value * factor
         space = self._space if is_constant and not other_is_vector else None
-        return RegularSolution(
-            product, self._is_vector or other_is_vector, (operator.mul, (self, other)), space
-        )
+        return RegularSolution(product, self._is_vector or other_is_vector, (operator.mul, (self, other)), space)
 
     __rmul__ = __mul__
 

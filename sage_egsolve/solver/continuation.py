@@ -9,10 +9,9 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.fields import Scalar
 from .exponents import ExponentClass
-from .first_terms import coordinate
 from .flattening import Flattening
 from .forcing import forcing, right_summand
-from .plain import History, RightSide, append_term
+from .plain import History, RightSide, append_term, coordinate, without_top_zeros
 from .relaxed import BLOCK, FarTerms, RelaxedProducts
 from .short_recurrence import ShortRecurrence, Term, unknowns_of
 
@@ -20,6 +19,7 @@ from .short_recurrence import ShortRecurrence, Term, unknowns_of
 _LONGEST_SHORT = 48
 # Over the integers a step is cheap next to the cost of starting a run, so runs go ahead of the reader.
 _LONGEST_RUN = 128
+_SHORT_NORM = 16
 
 
 class Engines:
@@ -31,6 +31,17 @@ class Engines:
         stop = elimination.terms.stop
         self.is_short = stop is not None and stop <= _LONGEST_SHORT + elimination.depth
         self.flattening = Flattening(exponents, elimination.depth + (stop or 0 if self.is_short else BLOCK))
+
+    @cached_property
+    def plain_terms(self) -> int:
+        """How many terms of a solution are left to the plain method."""
+        degree = self.flattening.coordinates.degree
+        if degree == 1:
+            # A first block of relaxed products would read too far ahead in the operator.
+            return 0 if self.is_short else BLOCK
+        # Flattening costs more than the few terms that most callers want; much more if the norms are long.
+        norm_degree = degree * max(solved.pivot.degree() for solved in self.exponents.elimination.triangular)
+        return BLOCK * max(1, norm_degree // _SHORT_NORM) ** 2
 
     @cached_property
     def far(self) -> FarTerms:
@@ -69,12 +80,20 @@ class Engines:
 
 class Continuation:
     """
-    The solution whose terms below ``stop`` are ``head``; ``stop`` lies past every special index.
+    The solution whose terms below ``stop`` are ``head``; no special index lies from there to ``end``, if any.
 
     Every change of state is one assignment or one extension of a list, so an interrupt loses only work.
     """
 
-    def __init__(self, engines: Engines, head: History, stop: int, right: RightSide | None = None) -> None:
+    def __init__(
+        self,
+        engines: Engines,
+        head: History,
+        stop: int,
+        right: RightSide | None = None,
+        end: int | None = None,
+    ) -> None:
+        self._end = end
         self._engines = engines
         self._right = right
         self._history = dict(sorted(head.items()))
@@ -82,12 +101,9 @@ class Continuation:
         self._zero = engines.exponents.field.zero()
         self.start = min(head, default=stop)
         self.log_counts = engines.log_counts(head, right)
-        # The first terms stay with the plain method: a block would read too far ahead in the operator.
-        self._handover = stop if engines.is_short else max(stop, self.start + BLOCK)
+        self._handover = max(stop, self.start + engines.plain_terms)
         length = engines.exponents.elimination.terms.stop
-        self._origin = min(
-            self.start if length is None else max(self.start, stop - length), self._handover - 1
-        )
+        self._origin = min(self.start if length is None else max(self.start, stop - length), self._handover - 1)
         self._terms: list[Term] = []
         self._readers: dict[tuple[int, int], Callable[[int], Scalar]] = {}
 
@@ -96,6 +112,16 @@ class Continuation:
         if (component, power) not in self._readers:
             self._readers[component, power] = self._new_reader(component, power)
         return self._readers[component, power]
+
+    def history(self) -> History:
+        """All terms below ``end``."""
+        assert self._end is not None
+        history = dict(self._history)
+        for n in range(self._known, self._end):
+            values = {j: [self.reader(j, k)(n) for k in range(count)] for j, count in self.log_counts.items()}
+            if term := {j: value for j, value in values.items() if without_top_zeros(value)}:
+                history[n] = term
+        return history
 
     def _new_reader(self, component: int, power: int) -> Callable[[int], Scalar]:
         coordinates = self._engines.flattening.coordinates
@@ -114,11 +140,7 @@ class Continuation:
             while n - origin >= len(terms):
                 self._run(n - origin + 1)
             numerators, denominator = terms[n - origin]
-            value = (
-                numerators[first] / denominator
-                if is_rational
-                else element(numerators[first:last], denominator)
-            )
+            value = numerators[first] / denominator if is_rational else element(numerators[first:last], denominator)
             values[n] = value
             return value
 
@@ -170,6 +192,8 @@ class Continuation:
         goes_ahead = coordinates.numerators.ring is ZZ and self._right is None
         ahead = BLOCK * (1 + done // (16 * BLOCK)) if goes_ahead else 0
         stop = min(max(wanted, done + ahead), done + _LONGEST_RUN)
+        if self._end is not None:
+            stop = min(stop, self._end - self._origin)
         if not engines.is_short:
             stop = min(stop, (done // BLOCK + 1) * BLOCK)
         extra = None

@@ -12,13 +12,11 @@ from sage.arith.misc import factorial
 from ..arithmetic.fields import Scalar
 from ..errors import LimitError
 from ..limits import Limits
+from .continuation import Continuation, Engines
 from .exponents import ExponentClass
-from .plain import History, Index, RightSide, linear_combination
+from .plain import History, Index, Monomial, RightSide, coordinate, coordinates, linear_combination
 
-# (n, -k, component) for x^(λ+n)·log(x)^k: tuples sort in the order of the canonical basis.
-Monomial = tuple[int, int, int]
-
-# Across a gap past the limit, only solutions that end within this many terms are followed.
+# This many terms of a gap are taken one by one, to see whether the solutions end; the rest goes to the engines.
 _SHORT_RUN = 100
 # A term costs as much as all before it when the coefficients are infinite.
 _INFINITE_GAP_DIVISOR = 10
@@ -32,18 +30,6 @@ class _Candidate:
 
 class NoSolution(Exception):
     """The right-hand side fails a condition that no homogeneous solution can make up for."""
-
-
-def coordinates(history: History) -> dict[Monomial, Scalar]:
-    return {
-        (n, -k, j): c for n, term in history.items() for j, v in term.items() for k, c in enumerate(v) if c
-    }
-
-
-def coordinate(history: History, monomial: Monomial) -> Any:
-    n, k, j = monomial
-    value = history.get(n, {}).get(j, [])
-    return value[-k] if -k < len(value) else 0
 
 
 def _impose(candidates: list[_Candidate], values: list[dict[Any, Scalar]]) -> list[_Candidate]:
@@ -77,9 +63,7 @@ def _advance(exponents: ExponentClass, candidates: list[_Candidate], n: int, log
     conditions = [step.replaced for step in exponents.constraints.get(n, [])]
     if is_root:
         # Solving a block by its adjugate loses equations where its determinant vanishes.
-        conditions += [
-            elimination.equations[i] for b in elimination.blocks if len(b.rows) > 1 for i in b.rows
-        ]
+        conditions += [elimination.equations[i] for b in elimination.blocks if len(b.rows) > 1 for i in b.rows]
     if not conditions and (logs or not is_root):
         return candidates
     values = []
@@ -109,20 +93,27 @@ def _sweep(
 ) -> list[_Candidate]:
     is_finite = exponents.elimination.terms.stop is not None
     reach = limits.max_gap if is_finite else limits.max_gap // _INFINITE_GAP_DIVISOR
-    origin = n
+    origin, engines = n, None
     for target in [special for special in exponents.special if special >= n]:
-        patience = _SHORT_RUN if is_finite else 0
+        is_short = target - n <= _SHORT_RUN and target - origin <= reach
+        patient_until = n + _SHORT_RUN if is_finite or is_short else n
         while n < target and not _have_ended(exponents, candidates, n):
-            if target - origin > reach and (patience := patience - 1) < 0:
-                bound = (
-                    "max_gap" if is_finite else f"1/{_INFINITE_GAP_DIVISOR} (for infinite series) of max_gap"
-                )
+            if n < patient_until:
+                candidates = _advance(exponents, candidates, n, logs)
+                n += 1
+            elif target - origin <= reach:
+                engines = engines or Engines(exponents)
+                for candidate in candidates:
+                    if candidate.history or candidate.right:
+                        solution = Continuation(engines, candidate.history, n, candidate.right, target)
+                        candidate.history = solution.history()
+                n = target
+            else:
+                bound = "max_gap" if is_finite else f"1/{_INFINITE_GAP_DIVISOR} (for infinite series) of max_gap"
                 raise LimitError(
                     f"the exponents are {target - origin} apart, more than {bound}={limits.max_gap}; "
                     "raise max_gap to go on"
                 )
-            candidates = _advance(exponents, candidates, n, logs)
-            n += 1
         origin += target - n
         candidates = _advance(exponents, candidates, target, logs)
         for candidate in candidates:
@@ -132,9 +123,7 @@ def _sweep(
 
 
 def _reduced(history: History, basis: dict[Monomial, History]) -> History:
-    summands = [
-        (-c / coordinate(other, m), other) for m, other in basis.items() if (c := coordinate(history, m))
-    ]
+    summands = [(-c / coordinate(other, m), other) for m, other in basis.items() if (c := coordinate(history, m))]
     return linear_combination([(1, history), *summands]) if summands else history
 
 
@@ -156,9 +145,7 @@ def homogeneous_heads(exponents: ExponentClass, logs: bool, limits: Limits) -> d
     return _echelon([c.history for c in _sweep(exponents, [], exponents.roots[0], logs, limits)])
 
 
-def particular_head(
-    exponents: ExponentClass, right: RightSide, logs: bool, limits: Limits
-) -> tuple[History, int]:
+def particular_head(exponents: ExponentClass, right: RightSide, logs: bool, limits: Limits) -> tuple[History, int]:
     """
     The first terms of the solution that lacks the leading monomials of the canonical basis, and where they stop.
     """

@@ -132,9 +132,7 @@ class Flattening:
         is_whole = equation.stop is not None and equation.stop + equation.depth <= self.stop
         for lag in range(min(self.stop, equation.stop or self.stop)):
             is_complete = is_whole or lag + equation.depth < self.stop
-            for j, entry in (
-                equation.term(lag) if is_complete else equation.partial_term(lag, self.stop)
-            ).items():
+            for j, entry in (equation.term(lag) if is_complete else equation.partial_term(lag, self.stop)).items():
                 enter("terms", lag, j, entry, lag)
         for (shift, i), factor in equation.combination.items() if is_forced else ():
             enter("forcing", shift, i, factor, 0)
@@ -142,9 +140,6 @@ class Flattening:
         for a, row in enumerate(rows):
             entries = dict(zip(row, self.coordinates.integral(list(row.values()))))
             pivot = entries.pop(("terms", (0, solved.column, 0, a)))
-            parts = (
-                {key: p for (part, key), p in entries.items() if part == name}
-                for name in ("terms", "forcing")
-            )
+            parts = ({key: p for (part, key), p in entries.items() if part == name} for name in ("terms", "forcing"))
             flat.append(FlatEquation(pivot, *parts))
         return flat

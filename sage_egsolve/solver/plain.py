@@ -8,6 +8,7 @@ On it θ acts as λ + n + S, where S drops the first item of the list.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from ..arithmetic.fields import Polynomial, Scalar, settled
 from ..arithmetic.series import Series
@@ -18,6 +19,8 @@ from .exponents import ExponentClass
 LogPolynomial = list[Scalar]
 # n ↦ component ↦ coefficient of x^(λ+n). Zeros are absent.
 History = dict[int, dict[int, LogPolynomial]]
+# (n, -k, component) for x^(λ+n)·log(x)^k: tuples sort in the order of the canonical basis.
+Monomial = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,16 @@ class RightSide:
     @cached_property
     def start(self) -> int:
         return min(series.start for row in self.rows for series in row if series)
+
+
+def coordinates(history: History) -> dict[Monomial, Scalar]:
+    return {(n, -k, j): c for n, term in history.items() for j, v in term.items() for k, c in enumerate(v) if c}
+
+
+def coordinate(history: History, monomial: Monomial) -> Any:
+    n, k, j = monomial
+    value = history.get(n, {}).get(j, [])
+    return value[-k] if -k < len(value) else 0
 
 
 def without_top_zeros(value: LogPolynomial) -> LogPolynomial:

@@ -49,9 +49,7 @@ class FarTerms:
         self.order = max(self._exponents.elimination.terms.orders)
         # The matrices of λ and of the basis elements, all times `self.scale`.
         factors = {"exponent": self._exponents.root.value} | dict(enumerate(coordinates.basis))
-        products = {
-            (name, b): [f * e] for name, f in factors.items() for b, e in enumerate(coordinates.basis)
-        }
+        products = {(name, b): [f * e] for name, f in factors.items() for b, e in enumerate(coordinates.basis)}
         piece, self.scale = cleared_piece(coordinates, products)
         self.matrices: dict[Any, list[tuple[int, int, Any]]] = {name: [] for name in factors}
         for (name, b, a), constant in piece.items():

@@ -33,9 +33,7 @@ def _powers(ring: Any, count: int, length: int) -> Any:
 
 def unknowns_of(log_counts: dict[int, int], degree: int) -> dict[Unknown, int]:
     """Number the unknowns in the order in which they are solved for."""
-    order = [
-        (j, k, a) for j, count in log_counts.items() for k in reversed(range(count)) for a in range(degree)
-    ]
+    order = [(j, k, a) for j, count in log_counts.items() for k in reversed(range(count)) for a in range(degree)]
     return {unknown: position for position, unknown in enumerate(order)}
 
 
@@ -46,9 +44,7 @@ class ShortRecurrence:
     The past is one list, latest index first. The forcing is one list, earliest index first.
     """
 
-    def __init__(
-        self, flattening: Flattening, log_counts: dict[int, int], forced: dict[Unknown, int]
-    ) -> None:
+    def __init__(self, flattening: Flattening, log_counts: dict[int, int], forced: dict[Unknown, int]) -> None:
         coordinates = flattening.coordinates
         self.numerators = coordinates.numerators
         self.unknowns = unknowns_of(log_counts, coordinates.degree)
@@ -94,9 +90,7 @@ class ShortRecurrence:
         zero, one = ring.zero(), ring.one()
         forced, denominator = forcing or ([], latest[-1][1])
         past = [
-            c
-            for row in reversed(over_denominator(latest[-self.length or len(latest) :], denominator))
-            for c in row
+            c for row in reversed(over_denominator(latest[-self.length or len(latest) :], denominator)) for c in row
         ]
         size = self.length * len(self.unknowns)
         past += [zero] * (size - len(past))

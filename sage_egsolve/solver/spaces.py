@@ -14,8 +14,8 @@ from ..arithmetic.series import Series, Source
 from ..limits import Limits
 from .continuation import Continuation, Engines
 from .exponents import ExponentClass
-from .first_terms import Monomial, coordinate, homogeneous_heads, particular_head
-from .plain import History, Index, RightSide
+from .first_terms import homogeneous_heads, particular_head
+from .plain import History, Index, Monomial, RightSide, coordinate
 
 # parts[k][j] is the series by which component j has x^(λ+shift)·log(x)^k.
 Parts = list[list[Series]]
@@ -86,9 +86,7 @@ class Space:
         for head in sorted(self.heads.values(), key=_log_count, reverse=True):
             solution = None
             for p in range(_log_count(head)):
-                row = vector(
-                    field, [coordinate(head, (n, k - p, j)) / factorial(-k) for n, k, j in self.heads]
-                )
+                row = vector(field, [coordinate(head, (n, k - p, j)) / factorial(-k) for n, k, j in self.heads])
                 if matrix([*rows, row]).rank() == len(rows):
                     break
                 solution = solution or Continuation(engines, head, self.stop)
@@ -122,17 +120,13 @@ class Space:
                 start = min(known, default=shift)
                 return _series(functions, conjugate, self._summands[leading], j, k, start, shift)
             convert = conjugate.convert if conjugate else functions.base_ring()
-            return Series(
-                functions(functions.ring()({n - shift: convert(c / factorial(k)) for n, c in known.items()}))
-            )
+            return Series(functions(functions.ring()({n - shift: convert(c / factorial(k)) for n, c in known.items()})))
 
         size = self.exponents.elimination.terms.size
         return [[series(j, k) for j in range(size)] for k in range(_log_count(head))]
 
 
-def particular_parts(
-    exponents: ExponentClass, right: RightSide, logs: bool, limits: Limits, functions: Any
-) -> Parts:
+def particular_parts(exponents: ExponentClass, right: RightSide, logs: bool, limits: Limits, functions: Any) -> Parts:
     """A solution for the right-hand side ``right``, divided by x^λ."""
     head, stop = particular_head(exponents, right, logs, limits)
     solution = Continuation(Engines(exponents), head, stop, right)

@@ -42,15 +42,11 @@ def _cannot_be_met(problem: Problem, why: str) -> ValueError:
 def apply_conditions(problem: Problem, parts: list[Superposition], meanings: Meanings) -> None:
     """Replace the weights in ``parts`` so that the conditions hold; the constants that they leave free stay."""
     if problem.infinite_side and any(k for _, k in problem.conditions):
-        raise ValueError(
-            "at infinity only the values of the unknown functions can be given, not their derivatives"
-        )
+        raise ValueError("at infinity only the values of the unknown functions can be given, not their derivatives")
     if not any(as_integer(part.exponent) is not None for part in parts):
         for (j, k), value in problem.conditions.items():
             if not _is_zero(value):
-                raise _cannot_be_met(
-                    problem, f"no solution has a term of degree {k} in {problem.unknowns[j]}"
-                )
+                raise _cannot_be_met(problem, f"no solution has a term of degree {k} in {problem.unknowns[j]}")
     for part in parts:
         _apply(problem, part, meanings)
 
@@ -66,18 +62,14 @@ def _apply(problem: Problem, part: Superposition, meanings: Meanings) -> None:
             is_taylor_term = shift is not None and n + shift >= 0
             targets.update({(j, k, n): SR.zero() for k in range(is_taylor_term, part.log_count)})
     if shift is not None:
-        targets.update(
-            {(j, 0, k - shift): value / factorial(k) for (j, k), value in problem.conditions.items()}
-        )
+        targets.update({(j, 0, k - shift): value / factorial(k) for (j, k), value in problem.conditions.items()})
     if not targets:
         return
     count = len(part.solutions) - part.has_particular
     rows = [[part.coefficient(i, *key) for i in range(count)] for key in targets]
     values = list(targets.values())
     if part.has_particular:
-        values = [
-            value - meanings(part.coefficient(count, *key), part.conjugate) for key, value in targets.items()
-        ]
+        values = [value - meanings(part.coefficient(count, *key), part.conjugate) for key, value in targets.items()]
     echelon = matrix(part.field, len(rows), count, rows).extended_echelon_form()
     free = list(part.weights)
     for row in echelon.rows():

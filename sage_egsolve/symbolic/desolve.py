@@ -34,9 +34,7 @@ class SeriesSolution(Expansion):
         c1 + c1*(x - 1) + 1/2*c1*(x - 1)^2 + O((x - 1)^3)
     """
 
-    def __init__(
-        self, problem: Problem, components: list[list[Piece]], operator: Any, roots: list[Any]
-    ) -> None:
+    def __init__(self, problem: Problem, components: list[list[Piece]], operator: Any, roots: list[Any]) -> None:
         super().__init__(components, problem.is_system, problem.local_variable, roots)
         self._unknowns = problem.unknowns
         self._operator = operator
@@ -88,9 +86,7 @@ class SeriesSolution(Expansion):
         texts = self._texts(style)
         if not self._is_vector:
             return texts[0]
-        return style.sequence(
-            [style.value(y) + style.equals + text for y, text in zip(self._unknowns, texts)]
-        )
+        return style.sequence([style.value(y) + style.equals + text for y, text in zip(self._unknowns, texts)])
 
 
 def _require_independent(problem: Problem, operator: Any, keywords: dict[str, Any]) -> None:
@@ -111,9 +107,7 @@ def _solve(problem: Problem, constants: Constants, prec: int, keywords: dict[str
     _require_independent(problem, operator, keywords)
     basis = operator.regular_solutions(**keywords)
     elimination = operator._elimination(keywords)
-    solutions = [
-        RegularSolution(particular(elimination, side, True, limits), False, None)._normal for side in sides
-    ]
+    solutions = [RegularSolution(particular(elimination, side, True, limits), False, None)._normal for side in sides]
     parts = superpositions(basis._classes, solutions, problem.names)
     check_relations(constants, operator, parts, prec)
     apply_conditions(problem, parts, constants.meanings)
@@ -142,7 +136,9 @@ def _warn_if_incomplete(problem: Problem, operator: Any, keywords: dict[str, Any
         message = f"it could not be decided whether all solutions are regular; at most {most - found} may be missing"
         warnings.warn(message, stacklevel=3)
     elif total > found:
-        message = f"{total - found} of the {total} independent solutions {'is' if total - found == 1 else 'are'} missing"
+        message = (
+            f"{total - found} of the {total} independent solutions {'is' if total - found == 1 else 'are'} missing"
+        )
         warnings.warn(
             f"{message}: {problem.point} is an irregular singular point, where not all are regular",
             stacklevel=3,

@@ -36,9 +36,7 @@ def local_system(problem: Problem, constants: Constants, limits: Limits) -> tupl
         coefficients = [[form.get((j, e), SR.zero()) for e in range(order + 1)] for j in range(size)]
         entries = ([Entry([expander.series(c)]) for c in column] for column in coefficients)
         rows.append({j: polynomial_in(derivation, column) for j, column in enumerate(entries)})
-    algebra = ThetaAlgebra(functions, fresh_name("theta", taken))._with_size(
-        size if problem.is_system else None
-    )
+    algebra = ThetaAlgebra(functions, fresh_name("theta", taken))._with_size(size if problem.is_system else None)
     return algebra._holding(rows, Coefficients.of_ring(functions)), _right_sides(problem, expander, functions)
 
 
@@ -47,9 +45,7 @@ def _right_sides(problem: Problem, expander: Expander, functions: Any) -> list[L
     zeros = [Series(functions.zero())] * len(problem.forms)
     for i, form in enumerate(problem.forms):
         for (exponent, k), series in expander.log_sum(-form.get(None, SR.zero())).items():
-            side = LogSeries(
-                root_in(series.field, exponent), [zeros] * k + [[*zeros[:i], series, *zeros[i + 1 :]]]
-            )
+            side = LogSeries(root_in(series.field, exponent), [zeros] * k + [[*zeros[:i], series, *zeros[i + 1 :]]])
             alike = [other for other in sides if as_integer(other.root.value - exponent) is not None]
             sides = [other for other in sides if not any(other is one for one in alike)] + [sum(alike, side)]
     return sides

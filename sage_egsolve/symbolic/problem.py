@@ -29,20 +29,12 @@ class Problem:
     @property
     def infinite_side(self) -> int:
         """1 or −1 at an end of the real line, and 0 at a finite point."""
-        return (
-            0
-            if not self.point.is_infinity()
-            else -1
-            if isinstance(self.point.pyobject(), MinusInfinity)
-            else 1
-        )
+        return 0 if not self.point.is_infinity() else -1 if isinstance(self.point.pyobject(), MinusInfinity) else 1
 
     @property
     def local_variable(self) -> LocalVariable:
         side = self.infinite_side
-        return (
-            LocalVariable(side * self.variable, True) if side else LocalVariable(self.variable - self.point)
-        )
+        return LocalVariable(side * self.variable, True) if side else LocalVariable(self.variable - self.point)
 
 
 def _expression(value: Any, role: str) -> Expression:
@@ -55,19 +47,12 @@ def _expression(value: Any, role: str) -> Expression:
     return expression if expression.is_infinity() else without_floats(expression)
 
 
-def _unknowns_and_variable(
-    given: list[Any], ivar: Any, equations: list[Expression]
-) -> tuple[list[Any], Expression]:
+def _unknowns_and_variable(given: list[Any], ivar: Any, equations: list[Expression]) -> tuple[list[Any], Expression]:
     functions, arguments = [], []
     for unknown in given:
         if isinstance(unknown, SymbolicFunction):
             functions.append(unknown)
-            calls = [
-                call
-                for equation in equations
-                for call in formal_calls(equation)
-                if function_of(call) == unknown
-            ]
+            calls = [call for equation in equations for call in formal_calls(equation) if function_of(call) == unknown]
             arguments += [a for call in calls for a in call.operands() if a.is_symbol()]
         elif isinstance(getattr(unknown, "operator", lambda: None)(), SymbolicFunction):
             if len(unknown.operands()) != 1 or not unknown.operands()[0].is_symbol():
@@ -82,15 +67,11 @@ def _unknowns_and_variable(
     if ivar is not None:
         variables[str(ivar)] = variables.get(str(ivar), _expression(ivar, "ivar"))
     if len(variables) != 1 or not next(iter(variables.values())).is_symbol():
-        raise ValueError(
-            f"the unknown functions and ivar must share one variable, but have {sorted(variables)}"
-        )
+        raise ValueError(f"the unknown functions and ivar must share one variable, but have {sorted(variables)}")
     return functions, next(iter(variables.values()))
 
 
-def _conditions(
-    values: list[Any], forms: list[LinearForm], count: int, is_system: bool
-) -> dict[Any, Expression]:
+def _conditions(values: list[Any], forms: list[LinearForm], count: int, is_system: bool) -> dict[Any, Expression]:
     if is_system and count > 1:
         keys = [(j, 0) for j in range(count)]
     else:
@@ -100,9 +81,7 @@ def _conditions(
             f"too many initial conditions: {len(values)} values after the point, where {len(keys)} can be given; "
             "boundary conditions are not supported"
         )
-    return {
-        key: _expression(value, "an initial value") for key, value in zip(keys, values) if value is not None
-    }
+    return {key: _expression(value, "an initial value") for key, value in zip(keys, values) if value is not None}
 
 
 def read_problem(de: Any, dvar: Any, ics: Any, ivar: Any, point: Any) -> Problem:

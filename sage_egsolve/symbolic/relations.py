@@ -24,9 +24,7 @@ def check_relations(constants: Constants, operator: Any, parts: list[Superpositi
         return
     leading = operator.eg().indicial_polynomial().leading_coefficient()
     values = [leading, ~leading, *(c for part in parts for c in part.values(prec))]
-    factors = {
-        factor for d in {d for value in values for d in _denominators(value)} for factor, _ in d.factor()
-    }
+    factors = {factor for d in {d for value in values for d in _denominators(value)} for factor, _ in d.factor()}
     for factor in factors:
         expression = constants.meanings(factor)
         ball = approximate(expression)
@@ -41,6 +39,4 @@ def check_relations(constants: Constants, operator: Any, parts: list[Superpositi
 
 def _related(constants: Constants, why: str) -> ValueError:
     names = ", ".join(map(str, constants.stand_ins))
-    return ValueError(
-        f"the constants {names} cannot be treated as independent: {why}; simplify the equation first"
-    )
+    return ValueError(f"the constants {names} cannot be treated as independent: {why}; simplify the equation first")

@@ -65,7 +65,5 @@ def symbolic_dimension(problem: Problem) -> int | None:
         while max(lower) < leading:
             lower = _derivative(lower, problem.variable)
         keys = {*row, *lower} - {leading}
-        pending.append(
-            {key: lower[leading] * row.get(key, 0) - row[leading] * lower.get(key, 0) for key in keys}
-        )
+        pending.append({key: lower[leading] * row.get(key, 0) - row[leading] * lower.get(key, 0) for key in keys})
     return sum(max(row)[0] for row in reduced.values())

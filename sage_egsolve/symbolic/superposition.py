@@ -38,9 +38,7 @@ class Superposition:
 
     def coefficient(self, number: int, component: int, power: int, n: int) -> Scalar:
         shift, solution = self.solutions[number]
-        return (
-            solution.parts[power][component][n - shift] if power < len(solution.parts) else self.field.zero()
-        )
+        return solution.parts[power][component][n - shift] if power < len(solution.parts) else self.field.zero()
 
     def stop(self, prec: int) -> int:
         """``prec`` terms from the lowest exponent, and more where a free constant would not show otherwise."""
@@ -59,22 +57,16 @@ class Superposition:
         active = [(w, *pair) for w, pair in zip(self.weights, self.solutions) if not w.is_trivial_zero()]
         if not active and fold is None:
             return None
-        terms: list[dict[int, Any]] = [
-            {} for _ in range(max((len(s.parts) for _, _, s in active), default=1))
-        ]
+        terms: list[dict[int, Any]] = [{} for _ in range(max((len(s.parts) for _, _, s in active), default=1))]
         for weight, shift, solution in active:
             for own, part in zip(terms, solution.parts):
                 for n, c in part[component].terms_below(stop - shift).items():
-                    own[n + shift - origin] = own.get(n + shift - origin, 0) + weight * meanings(
-                        c, self.conjugate
-                    )
+                    own[n + shift - origin] = own.get(n + shift - origin, 0) + weight * meanings(c, self.conjugate)
         exponent = meanings(self.exponent + origin, self.conjugate)
         return Piece(exponent, terms, [stop - origin] * len(terms))
 
 
-def superpositions(
-    classes: list[SolutionClass], particulars: list[LogSeries], taken: set[str]
-) -> list[Superposition]:
+def superpositions(classes: list[SolutionClass], particulars: list[LogSeries], taken: set[str]) -> list[Superposition]:
     members = members_in_order(classes)
     constants = dict(zip(members, map(SR.var, constant_names(len(members), taken))))
     parts = [
@@ -89,11 +81,7 @@ def superpositions(
     for solution in particulars:
         exponent = solution.root.value
         part = next(
-            (
-                p
-                for p in parts
-                if p.field is exponent.parent() and as_integer(exponent - p.exponent) is not None
-            ),
+            (p for p in parts if p.field is exponent.parent() and as_integer(exponent - p.exponent) is not None),
             None,
         )
         if part is None:

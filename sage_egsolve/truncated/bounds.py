@@ -21,8 +21,8 @@ from .system import PartialSystem
 
 # The symbolic run starts with few symbols, and again with more when it has used them up.
 _SYMBOL_COUNTS = (12, 60, 300)
-# It gives up at a product of two polynomials with this many pairs of monomials.
-_LARGEST_PRODUCT = 10**6
+# It gives up when its products of polynomials have taken this many pairs of monomials.
+_MOST_PAIRS = 10**6
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,7 @@ def find_bounds(system: PartialSystem, limits: Limits) -> tuple[Bounds, Eliminat
         elimination = None
     if elimination is not None and _misses_unknown_terms(system, elimination):
         determinants = [block.determinant for block in elimination.blocks]
-        return Bounds(
-            determinants, [step.pivot for step in elimination.steps], elimination.depth
-        ), elimination
+        return Bounds(determinants, [step.pivot for step in elimination.steps], elimination.depth), elimination
     for symbols in _SYMBOL_COUNTS:
         try:
             return _SymbolicRun(system, symbols).bounds(limits), elimination
@@ -82,10 +80,9 @@ class _SymbolicRun:
         self._plain = system.known.ring
         prefix = fresh_name("unknown_", [name.rstrip("0123456789") for name in names_in(system.known.field)])
         self._symbols = PolynomialRing(system.known.field, symbols, prefix)
-        self._flat = PolynomialRing(
-            system.known.field, self._symbols.variable_names() + self._plain.variable_names()
-        )
+        self._flat = PolynomialRing(system.known.field, self._symbols.variable_names() + self._plain.variable_names())
         self._numbers: dict[tuple[int, int], int] = {}
+        self._pairs = 0
         self.ring = self._plain.change_ring(self._symbols)
         self.stops = [
             None if own or stop is None else stop - start
@@ -101,9 +98,7 @@ class _SymbolicRun:
                     number = self._numbers.setdefault((g, degree), len(self._numbers))
                     if number >= self._symbols.ngens():
                         raise _OutOfSymbols
-                    items.append(
-                        (system.unknowns[g].column, self.ring(term.list()) * self._symbols.gen(number))
-                    )
+                    items.append((system.unknowns[g].column, self.ring(term.list()) * self._symbols.gen(number)))
         return sparse_sum(items)
 
     def _flattened(self, polynomial: Polynomial) -> Any:
@@ -122,9 +117,7 @@ class _SymbolicRun:
 
     def _blocked_by(self, polynomials: list[Any]) -> Unbounded:
         used = {i for p in polynomials for m in self._in_n(p) for i, power in enumerate(m) if power}
-        numbers = sorted(
-            {g for (g, _), i in self._numbers.items() if i in used} or {g for g, _ in self._numbers}
-        )
+        numbers = sorted({g for (g, _), i in self._numbers.items() if i in used} or {g for g, _ in self._numbers})
         return Unbounded([self._system.unknowns[g].name for g in numbers])
 
     def _kernel(self, matrix: list[Row]) -> tuple[Any, list[Row]]:
@@ -137,12 +130,13 @@ class _SymbolicRun:
         previous = self._flat.one()
         while cells := [(i, j) for i, row in enumerate(rows) for j in row if j < size]:
             heights = {j: sum(j in row for row in rows) for _, j in cells}
-            i, j = min(
-                cells, key=lambda c: (heights[c[1]] > 1, _has_symbols(rows[c[0]][c[1]]), len(rows[c[0]]), c)
-            )
+            i, j = min(cells, key=lambda c: (heights[c[1]] > 1, _has_symbols(rows[c[0]][c[1]]), len(rows[c[0]]), c))
             pivot = rows.pop(i)
-            largest = max(len(p.dict()) for row in [pivot, *rows] for p in row.values())
-            if largest**2 > _LARGEST_PRODUCT:
+            self._pairs += sum(
+                _size([pivot[j]]) * _size(row.values()) + _size(pivot.values()) * _size([row[j]] if j in row else [])
+                for row in rows
+            )
+            if self._pairs > _MOST_PAIRS:
                 raise self._blocked_by([])
             for k, row in enumerate(rows):
                 items = [(c, pivot[j] * p) for c, p in row.items()]
@@ -199,6 +193,10 @@ class _SymbolicRun:
             equations[row] = self._shifted(combined, 1, limits)
             pivots.append(pivot)
             depth = max(depth, equations[row].depth)
+
+
+def _size(polynomials: Any) -> int:
+    return sum(p.number_of_terms() for p in polynomials)
 
 
 def _has_symbols(polynomial: Any) -> bool:

@@ -80,24 +80,18 @@ def truncated_classes(system: PartialSystem, logs: bool, limits: Limits) -> list
         if candidates := _offsets(bounds.determinants, root):
             reach = Reach(_top(bounds, root, 0), bounds.depth, list(range(system.size)))
             factors = (
-                [pair for polynomial in bounds.determinants for pair in irreducible_factors(polynomial)]
-                if logs
-                else []
+                [pair for polynomial in bounds.determinants for pair in irreducible_factors(polynomial)] if logs else []
             )
             most_logs = sum(count * len(offsets(factor, root)) for factor, count in factors) or 1
             certain = None if _offsets(bounds.pivots, root) else candidates[-1]
             samples = [Prolongation(elimination, root, logs, limits)]
             classes.append(
-                TruncatedClass(
-                    system, root, logs, limits, candidates, samples, reach, reach, [], most_logs, certain
-                )
+                TruncatedClass(system, root, logs, limits, candidates, samples, reach, reach, [], most_logs, certain)
             )
     return classes
 
 
-def _unbounded_class(
-    system: PartialSystem, zero: Root, blocking: list[str], limits: Limits
-) -> TruncatedClass:
+def _unbounded_class(system: PartialSystem, zero: Root, blocking: list[str], limits: Limits) -> TruncatedClass:
     """A valuation that a sample lacks is refuted, so the samples give all candidates."""
     try:
         eliminations = [

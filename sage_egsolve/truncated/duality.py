@@ -20,17 +20,12 @@ Ends = dict[LogRow, int]
 
 
 def _equations(window: Window, ends: Ends) -> list[Key]:
-    return sorted(
-        (EQUATION, n, k, i) for (i, k), end in ends.items() for n in range(window.reached[i, k], end + 1)
-    )
+    return sorted((EQUATION, n, k, i) for (i, k), end in ends.items() for n in range(window.reached[i, k], end + 1))
 
 
 def _carriers(window: Window, ends: Ends) -> list[Key]:
     return sorted(
-        key
-        for row, end in ends.items()
-        for n in range(window.reached[row], end + 1)
-        for key in window.carriers(row, n)
+        key for row, end in ends.items() for n in range(window.reached[row], end + 1) for key in window.carriers(row, n)
     )
 
 
@@ -54,18 +49,13 @@ def attained_ends(window: Window, vectors: list[Vector], monomials: list[Key], l
         for (_, n, k, i), column in zip(equations, relations.columns()):
             if column:
                 lowered[i, k] = n
-        if all(
-            max(ends[row], window.reached[row] - 1) == max(lowered[row], window.reached[row] - 1)
-            for row in ends
-        ):
+        if all(max(ends[row], window.reached[row] - 1) == max(lowered[row], window.reached[row] - 1) for row in ends):
             break
         ends = lowered
     return ends
 
 
-def certain_values(
-    window: Window, vectors: list[Vector], monomials: list[Key], last: int
-) -> list[list[Scalar]]:
+def certain_values(window: Window, vectors: list[Vector], monomials: list[Key], last: int) -> list[list[Scalar]]:
     """
     Values at ``monomials`` that span everything exactly if those of each prolongation's solutions do.
 
@@ -93,9 +83,7 @@ def failing_choice(window: Window, monomials: list[Key], last: int, random: Rand
         phi = [weights.get((EQUATION, n, 0, i), 0) for n in downwards]
         if phi and phi[0]:
             for position, g in enumerate(window.system.in_row[i]):
-                choice[g] = _quotient(
-                    window, [weights[window.carriers((i, 0), n)[position]] for n in downwards], phi
-                )
+                choice[g] = _quotient(window, [weights[window.carriers((i, 0), n)[position]] for n in downwards], phi)
     return choice
 
 

@@ -35,10 +35,7 @@ class Prolongation:
     @cached_property
     def _parts(self) -> dict[Any, list[list[Series]]]:
         field, variable = self.space.exponents.field, self.terms.functions.variable_name()
-        return {
-            leading: self.space.parts(leading, functions_over(field, variable))
-            for leading in self.space.heads
-        }
+        return {leading: self.space.parts(leading, functions_over(field, variable)) for leading in self.space.heads}
 
     def log_count(self, valuation: int) -> int:
         return max((len(parts) for (n, _, _), parts in self._parts.items() if n >= valuation), default=1)
@@ -63,9 +60,7 @@ class Prolongation:
         return matrix(field, len(vectors), len(keys), values_at(vectors, keys)).row_space()
 
 
-def solved(
-    system: PartialSystem, choice: Choice, root: Root, logs: bool, limits: Limits
-) -> Prolongation | None:
+def solved(system: PartialSystem, choice: Choice, root: Root, logs: bool, limits: Limits) -> Prolongation | None:
     """The prolongation for ``choice``, unless it is of no use as evidence."""
     try:
         return Prolongation(eliminate(system.prolongation(choice), limits), root, logs, limits)

@@ -70,10 +70,7 @@ class Families(DisplayedList):
         self, owner: TruncatedClass, valuation: int, cap: int | None, copies: list[Conjugate]
     ) -> Invariants | None:
         """The invariants of a valuation that always occurs. Any other is recorded as rejected or undecided."""
-        labels = [
-            copy.convert(owner.root.value + valuation) if owner.logs else Integer(valuation)
-            for copy in copies
-        ]
+        labels = [copy.convert(owner.root.value + valuation) if owner.logs else Integer(valuation) for copy in copies]
         rejection = next((sample for sample in owner.samples if valuation not in sample.valuations), None)
         if rejection is None:
             invariants = Invariants(owner, valuation, cap)

@@ -166,9 +166,7 @@ class Family(DisplayedObject):
             1/2*c1
         """
         ring = LaurentSeriesRing(self._constants, self._variable)
-        entries = self._per_component(
-            k, lambda slot: laurent_series(ring, self._terms(slot), self._precision(slot))
-        )
+        entries = self._per_component(k, lambda slot: laurent_series(ring, self._terms(slot), self._precision(slot)))
         return vector(ring, entries) if self._is_vector else entries[0]
 
     def counterexample(self, component: int | None = None, log_power: int | None = None) -> tuple[Any, Any]:
@@ -192,18 +190,12 @@ class Family(DisplayedObject):
         """
         if component is not None and not 0 <= integer(component, "the component") < self._size:
             raise IndexError(f"the component must be between 0 and {self._size - 1}, not {component}")
-        slots = [
-            (k, j) for k, j in self._invariants.failed if component in (None, j) and log_power in (None, k)
-        ]
+        slots = [(k, j) for k, j in self._invariants.failed if component in (None, j) and log_power in (None, k)]
         if not slots:
-            raise ValueError(
-                "there is no counterexample: this precision is a cap, not a limit of the data; raise prec"
-            )
+            raise ValueError("there is no counterexample: this precision is a cap, not a limit of the data; raise prec")
         pair = self._invariants.counterexample(slots[0])
         if pair is None:
-            raise LimitError(
-                "no counterexample was found, so more terms than those reported may be invariant"
-            )
+            raise LimitError("no counterexample was found, so more terms than those reported may be invariant")
         return self._make(pair[0].terms), self._make(pair[1].terms)
 
     def _format(self, style: Text) -> str:
@@ -223,8 +215,7 @@ class Family(DisplayedObject):
         if not capped:
             return text
         places = [
-            ", ".join([f"component {j}"] * self._is_vector + [f"log power {k}"] * (len(powers) > 1))
-            for k, j in capped
+            ", ".join([f"component {j}"] * self._is_vector + [f"log power {k}"] * (len(powers) > 1)) for k, j in capped
         ]
         where = " of " + " and ".join(places) if len(capped) < self._size * len(powers) else ""
         return text + style.words(f" (the precision{where} is a cap, not a limit of the data)")

@@ -37,9 +37,7 @@ class Invariants:
             cap = max(owner.candidates[-1], valuation) + system.last_unknown_lag + _DEFAULT_CAP
         self.cap = max(cap, valuation + 1)
         lags = [lag for lag in system.known_lags if lag is not None]
-        first_reached = (
-            min(valuation + min(lags), self.cap + search.depth) if lags else self.cap + search.depth
-        )
+        first_reached = min(valuation + min(lags), self.cap + search.depth) if lags else self.cap + search.depth
         # Below this degree the exact solver gives all terms, and the window need not.
         self._start = first_reached - search.depth
         if not owner.is_bounded or self._start <= search.top:
@@ -55,18 +53,14 @@ class Invariants:
         if self._start > self.valuation:
             seeds = owner.samples[0].vectors(self.valuation, horizon + 1)
             logs = owner.samples[0].log_count(self.valuation)
-        return Window(
-            owner.system, owner.root, logs, self.valuation, seeds, self._start, horizon, owner.limits
-        )
+        return Window(owner.system, owner.root, logs, self.valuation, seeds, self._start, horizon, owner.limits)
 
     def _scan(self, stop: int) -> bool:
         """Examine the monomials below ``stop``; return whether a slot is still open."""
         self.window = window = self._new_window(stop)
         free, _ = window.envelope()
         top = self.owner.search.top
-        self.log_count = 1 + max(
-            (k for v in free for kind, n, k, _ in v if kind == TERM and n <= top), default=0
-        )
+        self.log_count = 1 + max((k for v in free for kind, n, k, _ in v if kind == TERM and n <= top), default=0)
         self.pivots: dict[Key, Vector] = {}
         self.failed: dict[Slot, list[Key]] = {}
         self._relevant = {key[3] for vector in free for key in vector if key[0] == CARRIER}
@@ -92,9 +86,7 @@ class Invariants:
         owner, window, reach = self.owner, self.window, self.owner.reach
         options = [] if owner.is_bounded else [values_at(self._untouched_polynomials(), monomials)]
         if reach is not None:
-            outside = sorted(
-                {key for v in window.space for key in v if key[0] == TERM and key[3] not in reach.columns}
-            )
+            outside = sorted({key for v in window.space for key in v if key[0] == TERM and key[3] not in reach.columns})
             last = max(monomials[-1][1], reach.top) + reach.depth
             options.append(certain_values(window, vanishing(window.space, outside), monomials, last))
         ranks = (matrix(owner.root.field, len(rows), len(monomials), rows).rank() for rows in options)
@@ -105,9 +97,7 @@ class Invariants:
         window, length = self.window, self.owner.system.length
         if length is None:
             return []
-        keys = {
-            key for v in window.space for key in v if key[0] != TERM or key[1] + length > window.horizon + 1
-        }
+        keys = {key for v in window.space for key in v if key[0] != TERM or key[1] + length > window.horizon + 1}
         return vanishing(window.space, sorted(keys, key=lambda key: key[1]))
 
     @property
@@ -121,9 +111,7 @@ class Invariants:
     def helpful_names(self) -> list[str]:
         """The O-terms whose next coefficients could settle what is open."""
         unknowns = self.owner.system.unknowns
-        return list(
-            dict.fromkeys([*self.owner.blocking, *(unknowns[g].name for g in sorted(self._relevant))])
-        )
+        return list(dict.fromkeys([*self.owner.blocking, *(unknowns[g].name for g in sorted(self._relevant))]))
 
     def _witnesses(self, failures: list[list[Key]]) -> Iterator[Choice]:
         window, search = self.window, self.owner.search

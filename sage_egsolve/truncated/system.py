@@ -38,18 +38,14 @@ class PartialSystem:
         self.known = known
         self.unknowns = unknowns
         self.size = known.size
-        self.in_row = [
-            [g for g, unknown in enumerate(unknowns) if unknown.row == i] for i in range(self.size)
-        ]
+        self.in_row = [[g for g, unknown in enumerate(unknowns) if unknown.row == i] for i in range(self.size)]
         firsts = [min((unknowns[g].start for g in row), default=None) for row in self.in_row]
         self.starts = [
             start if first is None else min(start, first) if row else first
             for start, first, row in zip(known.starts, firsts, known.rows)
         ]
         # For each row, the first lag with an unknown term, if it has any.
-        self.known_lags = [
-            None if first is None else first - start for first, start in zip(firsts, self.starts)
-        ]
+        self.known_lags = [None if first is None else first - start for first, start in zip(firsts, self.starts)]
 
     @cached_property
     def last_unknown_lag(self) -> int:
@@ -73,14 +69,10 @@ class PartialSystem:
 
     def pattern(self) -> list[set[int]]:
         """For each row, the columns in which a prolongation can have an entry."""
-        return [
-            {*row, *(self.unknowns[g].column for g in own)} for row, own in zip(self.known.rows, self.in_row)
-        ]
+        return [{*row, *(self.unknowns[g].column for g in own)} for row, own in zip(self.known.rows, self.in_row)]
 
     def restricted(self, rows: list[int], columns: list[int]) -> "PartialSystem":
-        known = [
-            {columns.index(j): entry for j, entry in self.known.rows[i].items() if j in columns} for i in rows
-        ]
+        known = [{columns.index(j): entry for j, entry in self.known.rows[i].items() if j in columns} for i in rows]
         unknowns = [
             UnknownTerm(rows.index(u.row), columns.index(u.column), u.generator, u.name)
             for u in self.unknowns
@@ -94,7 +86,5 @@ class PartialSystem:
         rows = [[((e, j), s.exact) for j in row for e, s in enumerate(row[j])] for row in self.known.rows]
         for number, polynomial in choice.items():
             unknown = self.unknowns[number]
-            rows[unknown.row] += [
-                ((e, unknown.column), polynomial * c) for e, c in enumerate(unknown.generator)
-            ]
+            rows[unknown.row] += [((e, unknown.column), polynomial * c) for e, c in enumerate(unknown.generator)]
         return exact_terms(self.known.functions, [sparse_sum(row) for row in rows])

@@ -48,9 +48,7 @@ def split_off(vectors: list[Vector], key: Key) -> tuple[Vector | None, list[Vect
     if pivot[key] != 1:
         inverse = ~pivot[key]
         pivot = {k: inverse * value for k, value in pivot.items()}
-    return pivot, [minus(v, v[key], pivot) if key in v else v for v in vectors[:position]] + vectors[
-        position + 1 :
-    ]
+    return pivot, [minus(v, v[key], pivot) if key in v else v for v in vectors[:position]] + vectors[position + 1 :]
 
 
 def vanishing(vectors: list[Vector], keys: Iterable[Key]) -> list[Vector]:
@@ -88,31 +86,19 @@ class Window:
         self.rows = [(i, k) for i in range(system.size) for k in range(logs)]
         # For each row, the first equation that an unknown term can reach.
         self.reached = {
-            (i, k): horizon + 1
-            if (lag := system.known_lags[i]) is None
-            else min(valuation + lag, horizon + 1)
+            (i, k): horizon + 1 if (lag := system.known_lags[i]) is None else min(valuation + lag, horizon + 1)
             for i, k in self.rows
         }
         self._taylor: dict[int, tuple[Polynomial, list[Polynomial]]] = {}
         one = root.field.one()
         monomials = [
-            (TERM, n, k, j)
-            for n in range(start, horizon + 1)
-            for k in range(logs)
-            for j in range(system.size)
+            (TERM, n, k, j) for n in range(start, horizon + 1) for k in range(logs) for j in range(system.size)
         ]
         free = [self._with_carriers(self._with_equations({key: one})) for key in monomials]
-        known = [
-            (EQUATION, n, k, i)
-            for n in range(start, horizon + 1)
-            for i, k in self.rows
-            if n < self.reached[i, k]
-        ]
+        known = [(EQUATION, n, k, i) for n in range(start, horizon + 1) for i, k in self.rows if n < self.reached[i, k]]
         self.space = [self._with_carriers(seed) for seed in seeds] + vanishing(free, known)
 
-    def _add_image(
-        self, vector: Vector, kind: int, index: int, lag: int, polynomial: Polynomial, term: Key
-    ) -> None:
+    def _add_image(self, vector: Vector, kind: int, index: int, lag: int, polynomial: Polynomial, term: Key) -> None:
         _, n, k, _ = term
         if id(polynomial) not in self._taylor:
             mapped = self.root.mapped(polynomial)

@@ -58,9 +58,7 @@ def _times(row):
     for job, _ in sides:
         job(_WARM_UP)
     rounds = []
-    while len(rounds) < _FEWEST_RUNS or (
-        len(rounds) < _MOST_RUNS and sum(map(sum, rounds)) < _SECONDS_FOR_REPEATS
-    ):
+    while len(rounds) < _FEWEST_RUNS or (len(rounds) < _MOST_RUNS and sum(map(sum, rounds)) < _SECONDS_FOR_REPEATS):
         results = None
         seconds, results = zip(*(_run(*side) for side in sides))
         rounds.append(seconds)
@@ -102,9 +100,7 @@ def main(names):
         ours, other, agrees = _in_child(_times, row)
         print(f"  sage_egsolve: {_side(ours, _in_child(_peak_memory, row.ours))}")
         if other is not None:
-            print(
-                f"  {row.against}: {_side(other, None if row.times_itself else _in_child(_peak_memory, row.other))}"
-            )
+            print(f"  {row.against}: {_side(other, None if row.times_itself else _in_child(_peak_memory, row.other))}")
             print(f"  {_verdict(row, ours, other)}")
         print(f"  the check of the answers {'passed' if agrees else 'FAILED'}", flush=True)
         all_agree &= agrees

@@ -12,8 +12,7 @@ def local_basis(ours, theirs):
     """ore_algebra scales the solution that begins with log^k by 1/k!."""
     expected = [{(monomial.n, monomial.k): c for c, monomial in expansion if c} for expansion in theirs]
     return len(ours) == len(expected) and all(
-        {(n, k): c / factorial(len(parts) - 1) for k, (y,) in enumerate(parts) for n, c in enumerate(y) if c}
-        == terms
+        {(n, k): c / factorial(len(parts) - 1) for k, (y,) in enumerate(parts) for n, c in enumerate(y) if c} == terms
         for (_, parts), terms in zip(ours, expected)
     )
 
@@ -67,10 +66,7 @@ def truncated(families, exact):
         all(y.prec() >= len(terms) - len(exact) for y, terms in zip(series, solution))
         and matrix(
             QQ,
-            [
-                [y[n].monomial_coefficient(y.base_ring().gen(0)) for n in range(len(exact[0][0]))]
-                for y in series
-            ],
+            [[y[n].monomial_coefficient(y.base_ring().gen(0)) for n in range(len(exact[0][0]))] for y in series],
         )
         == matrix(QQ, [terms[: len(exact[0][0])] for terms in solution])
         for (_, series), solution in zip(families, exact)

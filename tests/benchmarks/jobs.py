@@ -109,9 +109,7 @@ def exponential_fricas_peer(terms):
         )quit
     """
     script = "\n".join(line.strip() for line in program.splitlines())
-    output = subprocess.run(
-        ["fricas", "-nosman"], input=script, capture_output=True, text=True, check=True
-    ).stdout
+    output = subprocess.run(["fricas", "-nosman"], input=script, capture_output=True, text=True, check=True).stdout
     ticks, unit = (int(re.search(rf"^{name} (\d+)", output, re.M).group(1)) for name in ("TICKS", "UNIT"))
     return ticks / unit, [QQ(term) for term in re.findall(r"^TERM (\S+)", output, re.M)]
 
@@ -121,9 +119,7 @@ def rogers_ramanujan(terms):
 
 
 def first_order(M, terms):
-    return read_out(
-        systems.exact(M.base_ring().base_ring())[0].first_order_system(M).regular_solutions(), terms
-    )
+    return read_out(systems.exact(M.base_ring().base_ring())[0].first_order_system(M).regular_solutions(), terms)
 
 
 def fundamental_matrix(M, terms):
@@ -185,16 +181,13 @@ def truncated_operator(size, order, known, is_exact):
     gap = max(size, order) - 1
     indicial = [n.parent().prod(n - i - k for k in range(order)) for i in range(size)]
     matrices = [
-        [[series(indicial[i][e] * (i == j), gap) for j in range(size)] for i in range(size)]
-        for e in range(order + 1)
+        [[series(indicial[i][e] * (i == j), gap) for j in range(size)] for i in range(size)] for e in range(order + 1)
     ]
     return ThetaAlgebra(ring).from_coefficients(matrices)
 
 
 def truncated(size, order, known):
-    return [
-        (f.valuation(), f.series()) for f in truncated_operator(size, order, known, False).laurent_solutions()
-    ]
+    return [(f.valuation(), f.series()) for f in truncated_operator(size, order, known, False).laurent_solutions()]
 
 
 def prolonged(size, order, known):
@@ -204,7 +197,5 @@ def prolonged(size, order, known):
 
 def far_exponents():
     _, theta, x = systems.algebra(PowerSeriesRing(QQ, "x"))
-    result = (
-        (1 + x + x**2 + O(x**3)) * theta**2 + (-40 + x + O(x**3)) * theta + 2 * x + O(x**3)
-    ).laurent_solutions()
+    result = ((1 + x + x**2 + O(x**3)) * theta**2 + (-40 + x + O(x**3)) * theta + 2 * x + O(x**3)).laurent_solutions()
     return result.valuations(), list(result.rejected())
