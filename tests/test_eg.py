@@ -113,9 +113,11 @@ def test_trace(capsys):
     set_verbose(1)
     try:
         l2(1).eg()
+        assert l3().laurent_solutions()[0][0][130]
     finally:
         set_verbose(0)
-    assert "EG step 2: row 2" in capsys.readouterr().out
+    output = capsys.readouterr().out
+    assert "EG step 2: row 2" in output and "128 terms of a solution" in output
 
 
 def test_infinite_recurrences_are_not_called_unequal():

@@ -213,14 +213,18 @@ def test_unknown_indicial_polynomial():
         t11(big_o(0)).regular_solutions()
 
 
-def test_what_is_not_proved_is_undecided():
-    # One of u and 1 - u is never zero, but no single component is always nonzero.
-    result = verify(
-        A.matrix([[theta, 0], [0, theta]]) * A.matrix([[1, 0], [0, 1]]) + A.matrix([[0, big_o(0)], [big_o(0), 0]])
-    )
-    assert not result.valuations()
-    result = verify(A.matrix([[big_o(0), big_o(0)], [theta, theta]]) + A.matrix([[0, 0], [0, 0]]))
-    assert not result.valuations()
+def test_what_is_neither_proved_nor_refuted_is_undecided():
+    # (1, -1/x) solves every prolongation, but the second equation may vanish, so that no EG run bounds them all.
+    result = verify(A.matrix([[1 + O(x) * theta, x + O(x**2)], [big_o(0) * theta, 0]]))
+    assert (result.valuations(), list(result.undecided())) == ([], [-1])
+    assert "undecided: valuation -1; more terms would help in O(x^0)*theta in entry [1, 0]" in repr(result)
+    result = verify(O(x) * theta)
+    assert (result.valuations(), list(result.undecided())) == ([0], [(0, 0)])
+
+
+def test_many_unknown_leading_terms_end_quickly():
+    L = A.matrix([[big_o(0) + theta * (i == j) for j in range(7)] for i in range(7)])
+    assert not L.laurent_solutions()
 
 
 def test_dependent_exact_rows():

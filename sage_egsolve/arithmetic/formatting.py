@@ -146,6 +146,13 @@ class Displayed:
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex_()}$"
 
+    def _rich_repr_(self, manager: Any, **options: Any) -> Any:
+        """Mathematics on Sage's own kernel, which ignores ``_repr_latex_``; ``%display plain`` turns it off."""
+        output = manager.types.OutputHtml
+        if manager.is_in_terminal() or manager.preferences.text is not None or output not in manager.supported_output():
+            return None
+        return output(rf"<html>\(\displaystyle {self._latex_().replace('<', '&lt;')}\)</html>")
+
 
 class DisplayedObject(Displayed, SageObject):
     """An immutable displayed value that is no element of a parent."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from sage.misc.verbose import get_verbose, verbose
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
@@ -20,6 +21,7 @@ _LONGEST_SHORT = 48
 # Over the integers a step is cheap next to the cost of starting a run, so runs go ahead of the reader.
 _LONGEST_RUN = 128
 _SHORT_NORM = 16
+_REPORT_EVERY = 128
 
 
 class Engines:
@@ -204,3 +206,5 @@ class Continuation:
                 summands.append(right_summand(coordinates, self._right, self._origin + done, length))
             extra = forcing(coordinates, summands, self._forced, terms[-1], length)
         terms += self._recurrence.run(terms, self._origin + done, self._origin + stop, extra)
+        if stop // _REPORT_EVERY > done // _REPORT_EVERY and get_verbose() >= 1:
+            verbose(f"{stop} terms of a solution in the class of the exponent {engines.exponents.root.value}")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sage.arith.misc import factorial
+from sage.misc.verbose import get_verbose, verbose
 
 from ..arithmetic.fields import Scalar
 from ..errors import LimitError
@@ -115,6 +116,8 @@ def _sweep(
                     "raise max_gap to go on"
                 )
         origin += target - n
+        if get_verbose() >= 2:
+            verbose(f"{len(candidates)} candidates reach the index {exponents.root.value + target}", level=2)
         candidates = _advance(exponents, candidates, target, logs)
         for candidate in candidates:
             candidate.history = dict(sorted(candidate.history.items()))

@@ -5,6 +5,7 @@ It succeeds if each pivot and the final determinant are free of unknown terms. T
 rank, one set of candidate exponents, and one bound on the equations that decide the first terms.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -23,6 +24,8 @@ from .system import PartialSystem
 _SYMBOL_COUNTS = (12, 60, 300)
 # It gives up when its products of polynomials have taken this many pairs of monomials.
 _MOST_PAIRS = 10**6
+# A monomial that passes through Python costs as much as this many pairs.
+_PYTHON_COST = 30
 
 
 @dataclass(frozen=True)
@@ -46,23 +49,22 @@ class _OutOfSymbols(Exception):
     pass
 
 
-def find_bounds(system: PartialSystem, limits: Limits) -> tuple[Bounds, Elimination | None]:
-    """The bounds, and EG of the known part if it was at hand."""
+def find_bounds(system: PartialSystem, limits: Limits) -> tuple[Bounds, Elimination]:
+    """The bounds, and EG of the known part."""
+    everything = Unbounded([unknown.name for unknown in system.unknowns])
     try:
         elimination = eliminate(system.known, limits)
     except RankError:
         if not system.unknowns:
             raise
-        elimination = None
-    if elimination is not None and _misses_unknown_terms(system, elimination):
+        raise everything from None
+    if _misses_unknown_terms(system, elimination):
         determinants = [block.determinant for block in elimination.blocks]
         return Bounds(determinants, [step.pivot for step in elimination.steps], elimination.depth), elimination
     for symbols in _SYMBOL_COUNTS:
-        try:
-            return _SymbolicRun(system, symbols).bounds(limits), elimination
-        except _OutOfSymbols:
-            continue
-    raise Unbounded([unknown.name for unknown in system.unknowns])
+        with suppress(_OutOfSymbols):
+            return _SymbolicRun(system, symbols).bounds(), elimination
+    raise everything
 
 
 def _misses_unknown_terms(system: PartialSystem, elimination: Elimination) -> bool:
@@ -132,12 +134,9 @@ class _SymbolicRun:
             heights = {j: sum(j in row for row in rows) for _, j in cells}
             i, j = min(cells, key=lambda c: (heights[c[1]] > 1, _has_symbols(rows[c[0]][c[1]]), len(rows[c[0]]), c))
             pivot = rows.pop(i)
-            self._pairs += sum(
-                _size([pivot[j]]) * _size(row.values()) + _size(pivot.values()) * _size([row[j]] if j in row else [])
-                for row in rows
-            )
-            if self._pairs > _MOST_PAIRS:
-                raise self._blocked_by([])
+            for row in rows:
+                self._spend(_size([pivot[j]]) * _size(row.values()))
+                self._spend(_size(pivot.values()) * _size([row[j]]) if j in row else 0)
             for k, row in enumerate(rows):
                 items = [(c, pivot[j] * p) for c, p in row.items()]
                 items += [(c, -row[j] * p) for c, p in pivot.items()] if j in row else []
@@ -154,6 +153,7 @@ class _SymbolicRun:
 
     def _with_known_pivot(self, dependency: Row) -> tuple[int, Polynomial, Row] | None:
         """A multiple of ``dependency`` with an entry free of symbols: its row, that entry, and the multiple."""
+        self._spend(_PYTHON_COST * len(dependency) * _size(dependency.values()))
         common, options = self._content(dependency.values()), []
         for i, entry in dependency.items():
             pivot = self._content([entry]) // common
@@ -163,20 +163,20 @@ class _SymbolicRun:
                 options.append((i, pivot, {j: self._nested(q) for j, (q, _) in quotients.items()}))
         return min(options, key=lambda option: option[1].degree(), default=None)
 
-    def _shifted(self, equation: Equation, known: int, limits: Limits) -> Equation:
-        for lag in count(known):
-            if equation.stop is not None and lag >= equation.stop:
-                raise RankError("no prolongation has full rank: the exact equations are dependent")
-            if equation.depth + lag > self._system.last_unknown_lag + limits.max_shifts:
-                raise self._blocked_by([])
-            if equation.term(lag):
-                break
-        return equation.shifted(lag)
+    def _shifted(self, equation: Equation, known: int) -> Equation:
+        """The known part has full rank, so some term is nonzero."""
+        self._spend(_PYTHON_COST * _size(c for h in equation.combination.values() for c in h.coefficients()))
+        return equation.shifted(next(lag for lag in count(known) if equation.term(lag)))
 
-    def bounds(self, limits: Limits) -> Bounds:
+    def _spend(self, pairs: int) -> None:
+        self._pairs += pairs
+        if self._pairs > _MOST_PAIRS:
+            raise self._blocked_by([])
+
+    def bounds(self) -> Bounds:
         """Any choice of pivots terminates, since each shift lowers the valuation of the Dieudonné determinant."""
         terms: Any = self
-        equations = [self._shifted(Equation.original(terms, i), 0, limits) for i in range(self._system.size)]
+        equations = [self._shifted(Equation.original(terms, i), 0) for i in range(self._system.size)]
         pivots: list[Polynomial] = []
         depth = max(equation.depth for equation in equations)
         while True:
@@ -190,7 +190,7 @@ class _SymbolicRun:
                 raise self._blocked_by([p for dependency in dependencies for p in dependency.values()])
             row, pivot, dependency = step
             combined = Equation.combined([(p, equations[i]) for i, p in dependency.items()])
-            equations[row] = self._shifted(combined, 1, limits)
+            equations[row] = self._shifted(combined, 1)
             pivots.append(pivot)
             depth = max(depth, equations[row].depth)
 

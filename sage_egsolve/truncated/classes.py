@@ -9,7 +9,7 @@ from ..arithmetic.fields import Polynomial
 from ..errors import RankError
 from ..limits import Limits
 from ..recurrence.blocks import triangular_blocks
-from ..recurrence.elimination import eliminate
+from ..recurrence.elimination import Elimination, eliminate
 from ..solver.exponents import class_roots, offsets
 from .bounds import Bounds, Unbounded, find_bounds
 from .evidence import Prolongation, generic_choice
@@ -68,13 +68,13 @@ def truncated_classes(system: PartialSystem, logs: bool, limits: Limits) -> list
     try:
         bounds, elimination = find_bounds(system, limits)
     except Unbounded as unbounded:
+        eliminations = _generic_eliminations(system, limits)
         if logs:
             raise ValueError(
-                "the indicial polynomial depends on unknown terms, so the exponents are not determined; "
+                "the indicial polynomial is not shown to be free of unknown terms, so the exponents are open; "
                 f"more terms are needed in place of {', '.join(unbounded.names)}"
             ) from None
-        return [_unbounded_class(system, zero, unbounded.names, limits)]
-    assert elimination is not None, "bounds prove that the known part has full rank"
+        return [_unbounded_class(system, zero, eliminations, unbounded.names, limits)]
     classes = []
     for root in class_roots(bounds.determinants) if logs else [zero]:
         if candidates := _offsets(bounds.determinants, root):
@@ -91,16 +91,19 @@ def truncated_classes(system: PartialSystem, logs: bool, limits: Limits) -> list
     return classes
 
 
-def _unbounded_class(system: PartialSystem, zero: Root, blocking: list[str], limits: Limits) -> TruncatedClass:
-    """A valuation that a sample lacks is refuted, so the samples give all candidates."""
+def _generic_eliminations(system: PartialSystem, limits: Limits) -> list[Elimination]:
     try:
-        eliminations = [
-            eliminate(system.prolongation(generic_choice(system, Random(seed), 3)), limits) for seed in (1, 2)
-        ]
+        return [eliminate(system.prolongation(generic_choice(system, Random(seed), 3)), limits) for seed in (1, 2)]
     except RankError:
         raise RankError(
             "a prolongation with random terms does not have full rank: the equations are dependent"
         ) from None
+
+
+def _unbounded_class(
+    system: PartialSystem, zero: Root, eliminations: list[Elimination], blocking: list[str], limits: Limits
+) -> TruncatedClass:
+    """A valuation that a sample lacks is refuted, so the samples give all candidates."""
     samples = [Prolongation(elimination, zero, False, limits) for elimination in eliminations]
     candidates = sorted(set.intersection(*(set(sample.space.exponents.roots) for sample in samples)))
     top = max(candidates, default=0) + max(system.last_unknown_lag, system.length or 0) + _SEARCH_DISTANCE

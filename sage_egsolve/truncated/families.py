@@ -75,10 +75,12 @@ class Families(DisplayedList):
         if rejection is None:
             invariants = Invariants(owner, valuation, cap)
             if invariants.exists:
-                # With bounds a failed term is proved to vary. Without them it takes a counterexample.
-                for slot in () if owner.is_bounded else invariants.failed:
+                # A failed term is proved to vary, unless bounds are lacking or a system was relaxed for its logs.
+                is_proved = owner.is_bounded and not (owner.logs and owner.system.size > 1)
+                for slot in () if is_proved else invariants.failed:
                     if invariants.counterexample(slot) is None:
-                        self._undecided[labels[0], Integer(slot[1])] = invariants.helpful_names()
+                        keys = [(label, Integer(slot[1])) for label in labels]
+                        self._undecided.update(dict.fromkeys(keys, invariants.helpful_names()))
                 return invariants
             rejection = invariants.rejection()
             if rejection is None:
@@ -132,6 +134,8 @@ class Families(DisplayedList):
             sage: A.<theta> = ThetaAlgebra(R)
             sage: (theta*(theta - 2) + O(x^2)).laurent_solutions().undecided()
             {}
+            sage: (O(x)*theta).laurent_solutions().undecided()
+            {(0, 0): ['O(x)*theta']}
         """
         return {key: list(names) for key, names in self._undecided.items()}
 

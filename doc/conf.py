@@ -1,0 +1,12 @@
+project = "sage_egsolve"
+html_title = "sage_egsolve"
+html_show_copyright = False
+html_theme_options = {"page_width": "1150px"}
+extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax"]
+exclude_patterns = ["_build"]
+default_role = "math"
+highlight_language = "text"
+add_module_names = False
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+autodoc_inherit_docstrings = False

@@ -1,0 +1,63 @@
+"""The README, the notebooks and the demo run, and every public name has an example."""
+
+import importlib
+import inspect
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from sage_egsolve.limits import Limits
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(autouse=True)
+def sage_on_path(monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+
+
+def test_readme(tmp_path):
+    blocks = re.findall(r"```\n(sage:.*?)```", (ROOT / "README.md").read_text(), re.S)
+    lines = "".join(blocks).splitlines()
+    (tmp_path / "readme.rst").write_text("Examples::\n\n" + "".join(f"    {line}\n" for line in lines))
+    result = subprocess.run(["sage", "-t", "readme.rst"], cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
+    assert (
+        int(re.search(r"\[(\d+) tests", result.stdout).group(1)) >= sum(line.startswith("sage:") for line in lines) > 5
+    )
+
+
+@pytest.mark.parametrize("name", ["singular_leading_matrix", "modular_equations", "truncated_equation"])
+def test_notebooks_run_and_show_mathematics(name):
+    notebook = nbformat.read(ROOT / "doc" / "notebooks" / f"{name}.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=300).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("text/latex" in output.get("data", {}) for output in outputs) >= 2
+
+
+def test_demo():
+    output = subprocess.run(
+        [sys.executable, ROOT / "doc" / "demo.py"], capture_output=True, text=True, check=True
+    ).stdout
+    assert all(term in output for term in ("16157/720*x^5", "6949/360*x^5", "14173/720*x^5", "x^(-1/60)", "x^(11/60)"))
+
+
+def test_every_public_name_has_an_example():
+    paths = re.findall(r"^\.\. auto\w+:: ([\w.]+)", (ROOT / "doc" / "reference.rst").read_text(), re.M)
+    values = [getattr(importlib.import_module(p.rpartition(".")[0]), p.rpartition(".")[2]) for p in paths]
+    classes = {base for value in values if inspect.isclass(value) for base in value.__mro__}
+    ours = [cls for cls in classes if cls.__module__.startswith("sage_egsolve")]
+    methods = [f for cls in ours for name, f in vars(cls).items() if inspect.isfunction(f) and name[0] != "_"]
+    assert len(methods) > 70
+    assert [value.__qualname__ for value in values + methods if "sage: " not in (value.__doc__ or "")] == []
+
+
+def test_the_manual_states_the_default_limits():
+    stated = re.findall(r"\* - ``(max_\w+)``\n +- (\d+)", (ROOT / "doc" / "limits.rst").read_text())
+    assert {name: int(value) for name, value in stated} == vars(Limits())
