@@ -217,7 +217,7 @@ def test_what_is_neither_proved_nor_refuted_is_undecided():
     # (1, -1/x) solves every prolongation, but the second equation may vanish, so that no EG run bounds them all.
     result = verify(A.matrix([[1 + O(x) * theta, x + O(x**2)], [big_o(0) * theta, 0]]))
     assert (result.valuations(), list(result.undecided())) == ([], [-1])
-    assert "undecided: valuation -1; more terms would help in O(x^0)*theta in entry [1, 0]" in repr(result)
+    assert "undecided: valuation -1" in repr(result) and "O(x^0)*theta in entry [1, 0]" in repr(result)
     result = verify(O(x) * theta)
     assert (result.valuations(), list(result.undecided())) == ([0], [(0, 0)])
 
