@@ -203,6 +203,7 @@ def test_conversions():
     for ring in (P, P.fraction_field()):
         d = OrePolynomialRing(ring, ring.derivation(), "d").gen()
         assert A(d**2 * ring.gen()) == A.D() ** 2 * x
+        assert exact()[0](d**2 - ring.gen()) == A.D() ** 2 - x
         euler = OrePolynomialRing(ring, ring.gen() * ring.derivation(), "e").gen()
         assert A(euler**2 + ring.gen()) == theta**2 + x
     with pytest.raises(TypeError, match="not a ring of differential operators"):

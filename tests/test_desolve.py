@@ -7,8 +7,12 @@ from sage.all import (
     SR,
     I,
     Infinity,
+    arccot,
+    arccsch,
+    arcsec,
     arcsin,
     arctan,
+    assuming,
     bessel_J,
     cos,
     cosh,
@@ -17,10 +21,12 @@ from sage.all import (
     erf,
     exp,
     gamma,
+    hypergeometric,
     latex,
     log,
     pi,
     sin,
+    sinh,
     sqrt,
     tan,
     tanh,
@@ -244,7 +250,9 @@ def test_initial_conditions():
         with pytest.raises(ValueError, match="cannot be met"):
             desolve_series(equation, y, ics=ics)
     with pytest.raises(ValueError, match="size of the exponent"):
-        desolve_series(x * diff(y, x) == a * y, y, ics=[0, 0])
+        desolve_series(diff(y, x) == x**a, y, ics=[0, 0])
+    with pytest.raises(ValueError, match="must be finite"):
+        desolve_series(bessel, y, ics=[0, Infinity])
     with pytest.raises(ValueError, match="too many initial conditions"):
         desolve_series(bessel, y, ics=[0, 1, 2, 3])
     with pytest.raises(ValueError, match="expansion point is 2"):
@@ -284,6 +292,14 @@ u, v = function("u")(x), function("v")(x)
         (diff(y, x) == arcsin(1 + x) * y, y, ValueError, r"arcsin\(x \+ 1\) has a branch point"),
         (diff(y, x) == exp(1 / x) * y, y, ValueError, r"e\^\(1/x\) has an essential singularity"),
         (diff(y, x) == sin(1 / x), y, ValueError, r"sin\(1/x\) has an essential singularity"),
+        (diff(y, x) == exp(x).series(x, 3) * y, y, ValueError, "O-term"),
+        (diff(y, x) == x + (x**3).Order(), y, ValueError, "O-term"),
+        (diff(y, x) == abs(1 + I * x), y, ValueError, "abs"),
+        (diff(y, x) == abs(x + I), y, ValueError, "abs"),
+        (y == sqrt(-1 - I * x), y, ValueError, "branch cut"),
+        (y == log(-1 - I * x), y, ValueError, "branch cut"),
+        (diff(y, x) == bessel_J(a, x) * y, y, ValueError, "branch point"),
+        (sqrt(x) * diff(y, x) == y, y, ValueError, "branch point"),
         (diff(y, x) == abs(x) * y, y, ValueError, r"abs\(x\)"),
         (diff(y, x) == u * y, y, ValueError, r"u\(x\) is neither"),
         (diff(y, x) == y / (sin(x) ** 2 + cos(x) ** 2 - 1), y, LimitError, "divide by zero"),
@@ -315,3 +331,78 @@ def test_undecided_completeness_is_said():
 def test_latex():
     result = desolve_series(diff(y, x) == y, y, ics=[1, 1], prec=2)
     assert latex(result) == r"1 + \left(x - 1\right) + O\left(\left(x - 1\right)^{2}\right)"
+
+
+@pytest.mark.parametrize(
+    "divisor, point",
+    [(x**2 - a - 1, sqrt(a + 1)), (x**2 - a * b, sqrt(a * b)), (tan(x) - tan(1), 1), (sinh(x) - sinh(a), a)],
+    ids=str,
+)
+def test_singular_points_that_need_a_relation_between_constants(divisor, point):
+    s = desolve_series(diff(y, x, 2) + y / divisor, y, point=point, prec=2).symbolic()
+    at_distance = s.subs(c1=1, c2=0).subs({log(x - point): z}).diff(z).subs(x=point + 1)
+    assert abs((at_distance + 1 / divisor.diff(x).subs(x=point)).subs(a=2, b=3).n(200)) < 1e-50
+
+
+def test_a_hidden_singular_point_is_refused_at_any_prec():
+    with pytest.raises(ValueError, match="cannot be treated as independent"):
+        desolve_series(diff(y, x, 6) + y / (x**2 - a**2 - b**2), y, point=sqrt(a**2 + b**2), prec=1)
+
+
+@pytest.mark.parametrize(
+    "f, point, near", [(arcsec(x), -2, -1.999), (arccsch(x), -2, -1.999), (arccot(x), Infinity, 1000)]
+)
+def test_inverse_functions(f, point, near):
+    assert abs((desolve_series(y == f, y, point=point, prec=3).symbolic() - f).subs(x=near).n()) < 1e-8
+
+
+def test_transcendental_exponents_with_initial_conditions():
+    assert same(desolve_series(diff(y, x) == x**pi, y, ics=[0, 1]).symbolic(), 1 + x ** (pi + 1) / (pi + 1))
+
+
+def test_cubic_exponents_can_be_substituted_back():
+    s = desolve_series(x**3 * diff(y, x, 3) + (1 + x) * y, y, prec=3).symbolic().subs(c1=1, c2=0, c3=0)
+    assert abs(((x**3 * diff(s, x, 3) + (1 + x) * s) / s).subs(x=QQ(10) ** -6).n(200)) < 1e-17
+
+
+def test_initial_conditions_with_exponents_in_parameters():
+    gauss = x * (1 - x) * diff(y, x, 2) + (c - (a + b + 1) * x) * diff(y, x) - a * b * y
+    expected = 1 + a * b / c * x + a * (a + 1) * b * (b + 1) / (2 * c * (c + 1)) * x**2
+    with pytest.warns(UserWarning, match="exponent -c . 1 are left out"):
+        assert same(desolve_series(gauss, y, ics=[0, 1], prec=3).symbolic(), expected)
+    with assuming(c > 1):
+        assert same(desolve_series(gauss, y, ics=[0, 1], prec=3).symbolic(), expected)
+    with assuming(c < 0):
+        assert desolve_series(gauss, y, ics=[0, 1], prec=3).symbolic().has(c2)
+
+
+def test_removed_poles_do_not_use_up_the_terms():
+    bessel = x**2 * diff(y, x, 2) + x * diff(y, x) + (x**2 - 25) * y
+    assert repr(desolve_series(bessel, y, ics=[0, 0, 0], prec=8)) == "c2*x^5 - 1/24*c2*x^7 + O(x^8)"
+
+
+def test_derivatives_in_the_initial_conditions_of_a_system():
+    result = desolve_series([diff(u, x, 2) == v, diff(v, x) == u], [u, v], ics=[0, [1, 2], 6], prec=3)
+    assert all(map(same, result.symbolic(), [1 + 2 * x + 3 * x**2, 6 + x + x**2]))
+
+
+def test_a_common_power_is_divided_out():
+    s = desolve_series(diff(x**a * diff(y, x), x) == x**a, y, prec=3).symbolic()
+    assert same(s, c1 + c2 * x ** (1 - a) + x**2 / (2 * (a + 1)))
+
+
+def test_oscillating_right_hand_side():
+    s = desolve_series(x * diff(y, x) == cos(log(x)), y).symbolic()
+    assert abs((s - c1 - sin(log(x))).subs(x=3, c1=0).n(100)) < 1e-25
+
+
+def test_floats_inside_and_under_other_things():
+    with pytest.warns(UserWarning, match="read as 10/3") as caught:
+        desolve_series(diff(y, x) == y / 0.3, y)
+    assert caught[0].filename == __file__
+    with pytest.warns(UserWarning, match="read as 1/2"):
+        assert same(desolve_series(y == hypergeometric([0.5], [1], x), y, prec=2).symbolic(), 1 + x / 2)
+
+
+def test_the_variable_prints_first():
+    assert repr(desolve_series(diff(y, x) == 1, y, ics=[a, 0], prec=2)) == "(x - a) + O((x - a)^2)"

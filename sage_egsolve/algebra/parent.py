@@ -55,7 +55,8 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         sage: (sin(x)*theta - x*cos(x)).laurent_solutions()
         [x - 1/6*x^3 + 1/120*x^5 - 1/5040*x^7 + O(x^8)]
 
-    The algebra converts symbolic expressions, Sage's Ore polynomials and the operators of ``ore_algebra``::
+    The algebra converts symbolic expressions, Sage's Ore polynomials and the operators of ``ore_algebra``. Like
+    :meth:`D`, such an operator lands in the algebra over the fraction field if it has a denominator::
 
         sage: P.<x> = QQ[]
         sage: B.<theta> = ThetaAlgebra(P)
@@ -208,7 +209,12 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         elif (given := rows_of(value)) is not None:
             rows = [dict(enumerate(map(self._converted, row))) for row in given]
         else:
-            return self._from_entry(self._admitted(*self._converted(value)))
+            entry, ring = self._converted(value)
+            # Like D(), another package's operator in d/dx moves to the fraction field if it must.
+            is_foreign = entry.order > 0 and not isinstance(value, ThetaOperator)
+            has_poles = self._coefficients.has_poles or (is_foreign and ring.has_poles)
+            algebra = self._with_coefficients(replace(self._coefficients, has_poles=has_poles))
+            return algebra._from_entry(algebra._admitted(entry, ring))
         if len(rows) != self._size:
             raise TypeError(f"a {len(rows)} x {len(rows)} matrix does not lie in {self}; use matrix()")
         return self._from_rows({j: self._admitted(*pair) for j, pair in row.items()} for row in rows)

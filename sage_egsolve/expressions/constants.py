@@ -8,12 +8,11 @@ found as the constants turn up: :func:`with_constants` repeats a computation unt
 import operator
 from collections.abc import Callable
 from functools import reduce
-from random import Random
 from typing import Any, TypeVar
 
 from sage.functions.log import exp, function_log, log
+from sage.functions.trig import cos, sin
 from sage.matrix.constructor import matrix
-from sage.rings.complex_arb import ComplexBallField
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
@@ -27,7 +26,19 @@ from .meanings import Expression, Meanings
 
 Result = TypeVar("Result")
 
-_BALL_BITS = 300
+# Constants are written as the expansions write them, so that fewer of them are related.
+_REWRITTEN: dict[str, Callable[[Expression], Expression]] = {
+    "tan": lambda c: sin(c) / cos(c),
+    "cot": lambda c: cos(c) / sin(c),
+    "sec": lambda c: 1 / cos(c),
+    "csc": lambda c: 1 / sin(c),
+    "sinh": lambda c: (exp(c) - exp(-c)) / 2,
+    "cosh": lambda c: (exp(c) + exp(-c)) / 2,
+    "tanh": lambda c: (exp(2 * c) - 1) / (exp(2 * c) + 1),
+    "coth": lambda c: (exp(2 * c) + 1) / (exp(2 * c) - 1),
+    "sech": lambda c: 2 / (exp(c) + exp(-c)),
+    "csch": lambda c: 2 / (exp(c) - exp(-c)),
+}
 
 
 class NewConstant(ValueError):
@@ -65,14 +76,32 @@ def _number_field(numbers: list[Expression]) -> tuple[Field, list[Scalar], list[
     return field, images, [sum(c * spelling for c, (_, spelling) in zip(row, monomials)) for row in inverse]
 
 
+def _solved_symbols(roots: list[tuple[Expression, int]]) -> dict[str, Expression]:
+    """Symbols that a root makes redundant, with its radicand: beside sqrt(a + 1), a is its square minus 1."""
+    solved: dict[str, Expression] = {}
+    kept = {str(base) for base, denominator in roots if base.is_symbol() and denominator > 1}
+    for base, denominator in roots:
+        if denominator > 1 and not base.is_symbol():
+            for symbol in base.variables():
+                if str(symbol) not in kept and base.is_polynomial(symbol) and base.expand().degree(symbol) == 1:
+                    solved[str(symbol)] = base
+                    break
+            kept.update(map(str, base.variables()))
+    return solved
+
+
 class Constants:
     """The field of the algebraic ``numbers`` and of the parameters ``base^(1/denominator)`` in ``roots``."""
 
     def __init__(self, numbers: list[Expression], roots: list[tuple[Expression, int]], taken: set[str]) -> None:
         self.numbers, self.roots = numbers, roots
+        # What expansions over this field have divided by.
+        self.divisors: list[Scalar] = []
+        self._solved = _solved_symbols(roots)
+        self._generators = [(base, d) for base, d in roots if not (base.is_symbol() and str(base) in self._solved)]
         number_field, self._images, basis = _number_field(numbers) if numbers else (QQ, [], [])
         values: dict[str, Expression] = {}
-        for base, denominator in roots:
+        for base, denominator in self._generators:
             is_plain = base.is_symbol() and denominator == 1
             wanted = str(base) if str(base).isidentifier() else f"k{len(values) + 1}"
             wanted = wanted if denominator == 1 else f"root{denominator}_{wanted}"
@@ -106,9 +135,13 @@ class Constants:
         if operation is add_vararg or operation is mul_vararg:
             return reduce(operator.add if operation is add_vararg else operator.mul, map(self, operands))
         if operation is operator.pow and operands[1].is_integer() and operands[1].is_numeric():
-            return self(operands[0]) ** ZZ(operands[1])
+            base = self(operands[0])
+            self.divisors += [base] * bool(operands[1] < 0)
+            return base ** ZZ(operands[1])
         if operation is operator.pow and operands[1].is_numeric() and operands[1].pyobject() in QQ:
             return self._power(operands[0], QQ(operands[1]))
+        if str(operation) in _REWRITTEN:
+            return self(_REWRITTEN[str(operation)](operands[0]))
         if operation is exp:
             return self._exponential(operands[0].expand())
         if operation is function_log and operands[0].is_numeric() and operands[0] in QQ and operands[0] > 0:
@@ -130,7 +163,12 @@ class Constants:
         return self._generator(base, exponent)
 
     def _generator(self, base: Expression, exponent: Any) -> Scalar:
-        for position, (known, denominator) in enumerate(self.roots):
+        if base.is_symbol() and str(base) in self._solved and exponent in ZZ:
+            compound = self._solved[str(base)]
+            rest, factor = map(self, compound.expand().coefficients(base, sparse=False))
+            self.divisors.append(factor)
+            return ((self._generator(compound, QQ.one()) - rest) / factor) ** ZZ(exponent)
+        for position, (known, denominator) in enumerate(self._generators):
             if (known - base).is_trivial_zero() and (exponent * denominator) in ZZ:
                 return self.field.gen(position) ** ZZ(exponent * denominator)
         raise NewConstant(base, int(exponent.denominator()))
@@ -142,17 +180,6 @@ class Constants:
         old = next((d for base, d in self.roots if (base - new.base).is_trivial_zero()), 1)
         roots = [*others, (new.base, int(ZZ(old).lcm(new.denominator)))]
         return Constants(self.numbers, sorted(roots, key=lambda root: str(root[0])), taken)
-
-
-def approximate(expression: Expression) -> Any:
-    """A ball around ``expression`` with every symbol at a fixed pseudo-random value, or ``None``."""
-    values = {s: QQ((Random(str(s)).randrange(10**5, 10**6), 1000003)) for s in expression.variables()}
-    balls = ComplexBallField(_BALL_BITS)
-    try:
-        value = expression.subs(values)
-        return balls(value.n(2 * _BALL_BITS)).add_error(balls.base()(2) ** (-_BALL_BITS // 2))
-    except (TypeError, ValueError, ZeroDivisionError, NotImplementedError):
-        return None
 
 
 def with_constants(compute: Callable[[Constants], Result], taken: set[str]) -> Result:

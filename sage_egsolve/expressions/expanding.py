@@ -5,8 +5,9 @@ from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
+from sage.functions.hyperbolic import arccosh, arcsinh, arctanh
 from sage.functions.log import exp, log
-from sage.functions.trig import cos, sin
+from sage.functions.trig import arccos, arcsin, arctan, cos, sin
 from sage.rings.integer_ring import ZZ
 from sage.symbolic.constants import pi
 from sage.symbolic.function import SymbolicFunction
@@ -19,12 +20,15 @@ from ..arithmetic.rings import functions_over, has_pole
 from ..arithmetic.series import Series
 from ..errors import LimitError
 from . import elementary
+from .branches import STEP, check_expansion
 from .constants import Constants, NewConstant, with_constants
+from .floats import refuse_o_terms
 from .meanings import Expression
 
 # (μ, k) ↦ the series that multiplies x^μ·log(x)^k. Two exponents never differ by a nonzero integer.
 LogSum = dict[tuple[Scalar, int], Series]
 
+_TERMS_AT_ONCE = 10
 _QUOTIENTS = {
     "tan": ("sin", "cos"),
     "cot": ("cos", "sin"),
@@ -37,10 +41,18 @@ _QUOTIENTS = {
 }
 # Functions whose derivatives are simpler than themselves.
 _INTEGRALS = {
-    *("arcsin", "arccos", "arctan", "arccot", "arcsec", "arccsc"),
-    *("arcsinh", "arccosh", "arctanh", "arccoth", "arcsech", "arccsch"),
+    *("arcsin", "arccos", "arctan", "arccot", "arcsinh", "arccosh", "arctanh", "arccoth"),
     *("erf", "erfc", "erfi", "sin_integral", "sinh_integral", "cos_integral", "cosh_integral", "Ei"),
     *("fresnel_sin", "fresnel_cos", "log_integral", "dilog"),
+}
+# Sage's derivatives of the first four hold for positive arguments only. The last two are used at poles.
+_OF_RECIPROCALS = {
+    "arcsec": arccos,
+    "arccsc": arcsin,
+    "arcsech": arccosh,
+    "arccsch": arcsinh,
+    "arccot": arctan,
+    "arccoth": arctanh,
 }
 _NOT_ANALYTIC = {
     *("sgn", "floor", "ceil", "frac", "heaviside", "unit_step", "dirac_delta", "kronecker_delta"),
@@ -52,9 +64,16 @@ def _no_expansion(expression: Expression, cause: str) -> ValueError:
     return ValueError(f"{expression} has {cause} at the expansion point")
 
 
-class _BranchPoint(ValueError):
-    def __init__(self, expression: Expression) -> None:
-        super().__init__(f"{expression} has a branch point at the expansion point")
+def _branch_point(expression: Expression) -> ValueError:
+    return _no_expansion(expression, "a branch point")
+
+
+def _may_take_a_branch(expression: Expression) -> bool:
+    operation = expression.operator()
+    if operation is operator.pow:
+        return not (expression.operands()[1].is_numeric() and expression.operands()[1].is_integer())
+    meromorphic = ("exp", "sin", "cos", "sinh", "cosh", *_QUOTIENTS)
+    return operation not in (None, add_vararg, mul_vararg) and str(operation) not in meromorphic
 
 
 class Expander:
@@ -67,6 +86,7 @@ class Expander:
         value: Series,
         max_shifts: int,
         is_real_end: bool = False,
+        is_inner: bool = False,
     ) -> None:
         self._constants = constants
         self._symbol = symbol
@@ -76,6 +96,8 @@ class Expander:
         self._is_real_end = is_real_end
         self._functions = value.exact.parent()
         self._zero = constants.field.zero()
+        # Where expansions are compared with their functions; nowhere inside a derivative, whose integral is.
+        self._point = None if is_inner else constants.meanings(constants.field(value.exact(STEP)))
 
     def series(self, expression: Expression) -> Series:
         """The Laurent expansion of ``expression``, or an error that names the term without one."""
@@ -84,9 +106,28 @@ class Expander:
             return total.get((self._zero, 0), Series(self._functions.zero()))
         for operand in expression.operands():
             self.series(operand)
-        raise _BranchPoint(expression)
+        raise _branch_point(expression)
+
+    def over_common_power(self, expressions: dict[Any, Expression]) -> tuple[Scalar, dict[Any, Series]]:
+        """An exponent μ, and the Laurent expansions of some expressions over x^μ."""
+        totals = {key: self.log_sum(expression) for key, expression in expressions.items()}
+        monomials = [monomial for total in totals.values() for monomial in total]
+        power = monomials[0][0] if monomials else self._zero
+        if any(k or as_integer(exponent - power) is None for exponent, k in monomials):
+            return self._zero, {key: self.series(expression) for key, expression in expressions.items()}
+        zero = Series(self._functions.zero())
+        return power, {
+            key: sum((s.scaled(1, as_integer(exponent - power) or 0) for (exponent, _), s in total.items()), zero)
+            for key, total in totals.items()
+        }
 
     def log_sum(self, expression: Expression) -> LogSum:
+        total = self._expanded(expression)
+        if self._point is not None and expression.has(self._symbol) and _may_take_a_branch(expression):
+            check_expansion(expression, expression.subs({self._symbol: self._point}), total, self._constants.meanings)
+        return total
+
+    def _expanded(self, expression: Expression) -> LogSum:
         if not expression.has(self._symbol):
             return self._plain(self._constant(expression))
         if expression.is_symbol():
@@ -102,6 +143,8 @@ class Expander:
             raise ValueError(f"{expression} is neither an unknown of the equation nor a function with an expansion")
         if operation.name() == "log" and len(operands) == 1:
             return self._logarithm(expression, self.log_sum(operands[0]))
+        if operation.name() in ("sin", "cos", "sinh", "cosh") and any(k for _, k in self.log_sum(operands[0])):
+            return self.log_sum(expression.exponentialize())
         if operation.name() == "exp":
             return self._exponential(expression, self.log_sum(operands[0]))
         return self._plain(self._function(expression, operation.name(), operands))
@@ -131,6 +174,7 @@ class Expander:
             raise ZeroDivisionError(f"division by zero in {expression}")
         for degree in range(series.start, series.start + self._max_shifts + 1):
             if leading := series[degree]:
+                self._constants.divisors.append(leading)
                 return degree, leading, series.scaled(~leading, -degree)
         raise LimitError(
             f"no nonzero term was found inside {expression} within max_shifts={self._max_shifts}; "
@@ -140,7 +184,7 @@ class Expander:
     def _monomial(self, expression: Expression, value: LogSum) -> tuple[Scalar, Scalar, Series]:
         """Write a value as c·x^μ·(1 + ...), and return μ, c and the last factor."""
         if len(value) > 1 or any(k for _, k in value):
-            raise _BranchPoint(expression)
+            raise _branch_point(expression)
         (exponent, _), series = next(iter(value.items()), ((self._zero, 0), Series(self._functions.zero())))
         degree, leading, unit = self._leading(expression, series)
         return exponent + degree, leading, unit
@@ -180,7 +224,7 @@ class Expander:
         factor = value.get((self._zero, 1), Series(self._functions.zero()))
         exponent = factor[0]
         if factor - Series(self._functions(exponent)) or set(value) - {(self._zero, 0), (self._zero, 1)}:
-            raise _BranchPoint(expression)
+            raise _branch_point(expression)
         centre, small = self._split(expression, value.get((self._zero, 0), Series(self._functions.zero())))
         series = elementary.exponential(small) if small else Series(self._functions.one())
         return self._sum([((exponent, 0), series * self._constant(exp(centre)))])
@@ -211,6 +255,8 @@ class Expander:
             degree, leading, _ = self._leading(expression, argument)
             return argument.scaled(self._sign(expression, leading, degree % 2 == 0))
         z = SR.symbol()
+        if name in _OF_RECIPROCALS and (name not in _INTEGRALS or has_pole(argument)):
+            return self._integral(expression, _OF_RECIPROCALS[name](z), z, self._inverse(expression, argument))
         function = expression.operator()(*[z if i in varying else operand for i, operand in enumerate(operands)])
         if name in _INTEGRALS:
             return self._integral(expression, function, z, argument)
@@ -232,17 +278,15 @@ class Expander:
         return elementary.cosine(small) * self._constant(first) + elementary.sine(small) * self._constant(second)
 
     def _integral(self, expression: Expression, function: Expression, z: Expression, argument: Series) -> Series:
-        inner = Expander(self._constants, z, argument, self._max_shifts)
+        inner = Expander(self._constants, z, argument, self._max_shifts, is_inner=True)
         try:
             derivative = inner.series(function.diff(z)) * argument.theta()
-        except _BranchPoint:
-            raise _BranchPoint(expression) from None
-        except ValueError as error:
-            if isinstance(error, NewConstant):
-                raise
-            raise _no_expansion(expression, "an essential singularity") from None
+        except NewConstant:
+            raise
+        except ValueError:
+            raise _no_expansion(expression, "a branch point or an essential singularity") from None
         if derivative[0] or has_pole(derivative):
-            raise _BranchPoint(expression)
+            raise _branch_point(expression)
         if not has_pole(argument):
             constant = function.subs({z: self._constants.meanings(argument[0])})
         elif function.operator().name() == "arctan":
@@ -263,6 +307,8 @@ class Expander:
             known = terms(length)
             return [self._constants(known.get(lowest + n, 0)) for n in range(length)]
 
+        # Later terms may need new constants, and the field cannot grow then; these are enough to print a basis.
+        coefficients(_TERMS_AT_ONCE)
         series = elementary.composition(coefficients, small)
         for _ in range(-lowest):
             series *= self._inverse(expression, small)
@@ -299,6 +345,8 @@ def refuse_stand_ins(constants: Constants) -> None:
 
 def expand_at_zero(expression: Expression, variable: str, max_shifts: int) -> LogSum:
     """Expand in the symbol called ``variable``, over the least field; its only parameters are the other symbols."""
+
+    refuse_o_terms(expression)
 
     def compute(constants: Constants) -> LogSum:
         refuse_stand_ins(constants)

@@ -1,23 +1,40 @@
-"""Floating-point numbers inside symbolic expressions."""
+"""What is inexact inside symbolic expressions: floating-point numbers and O-terms."""
 
-import warnings
 from typing import Any
 
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
+from sage.structure.element import parent
 from sage.symbolic.constants import I
+from sage.symbolic.expression import SymbolicSeries
 from sage.symbolic.ring import SR
 
 from .meanings import Expression
+
+# A float with this many digits was computed, not typed.
+_LONG_DECIMAL = 14
+_SHORT_FRACTION = 10**6
+
+
+def refuse_o_terms(expression: Expression) -> None:
+    if isinstance(expression, SymbolicSeries) and expression.is_terminating_series():
+        return
+    if isinstance(expression, SymbolicSeries) or str(expression.operator()) == "Order":
+        raise ValueError(
+            f"the O-term of {expression} would be lost; give the function itself, "
+            "or build an operator over a PowerSeriesRing"
+        )
+    for operand in expression.operands():
+        refuse_o_terms(operand)
 
 
 def has_floats(expression: Expression) -> bool:
     """Sage's own ``is_exact`` fails on the floats of Python."""
     if not expression.is_numeric():
         return any(map(has_floats, expression.operands()))
-    number = expression.pyobject()
-    return isinstance(number, float | complex) or not (isinstance(number, int) or number.parent().is_exact())
+    ring = parent(expression.pyobject())
+    return ring in (float, complex) or (hasattr(ring, "is_exact") and not ring.is_exact())
 
 
 def _decimal(real: Any) -> Any:
@@ -28,17 +45,27 @@ def _decimal(real: Any) -> Any:
     whole, _, fraction = mantissa.partition(".")
     if not (whole + fraction).lstrip("-").isdigit():
         raise ValueError(f"{text} is not a finite number")
+    if len((whole + fraction).strip("-0")) >= _LONG_DECIMAL:
+        # Sage has already turned y/0.3 into 3.33333333333333*y.
+        near = real.nearby_rational(max_error=4 * real.ulp())
+        if near.height() < _SHORT_FRACTION:
+            return near
     return ZZ(int(whole + fraction)) * QQ(10) ** (int(exponent or 0) - len(fraction))
 
 
-def without_floats(expression: Expression) -> Expression:
-    """Replace each float by the decimal that it spells, with a warning."""
+def without_floats(expression: Expression, readings: list[str]) -> Expression:
+    """Replace each float by the decimal that it spells, and say so in ``readings``."""
     if not has_floats(expression):
         return expression
     if not expression.is_numeric():
-        return expression.operator()(*map(without_floats, expression.operands()))
+        operands = [without_floats(operand, readings) for operand in expression.operands()]
+        return (
+            SR._force_pyobject(tuple(operands)) if expression.operator() is tuple else expression.operator()(*operands)
+        )
     number = expression.pyobject()
-    value = ComplexField(53 if isinstance(number, float | complex) else number.prec())(number)
+    if hasattr(number, "diameter"):
+        raise TypeError(f"the interval {number} is no exact number")
+    value = ComplexField(53 if isinstance(number, float | complex) else number.parent().precision())(number)
     exact = SR(_decimal(value.real())) + _decimal(value.imag()) * SR(I)
-    warnings.warn(f"the floating-point number {number} is read as {exact}", stacklevel=2)
+    readings.append(f"the floating-point number {number} is read as {exact}")
     return exact

@@ -7,6 +7,7 @@ from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
+from .floats import refuse_o_terms
 from .meanings import Expression
 
 # (number of an unknown, order of its derivative) ↦ coefficient; the key None holds the free term.
@@ -27,6 +28,7 @@ def formal_calls(expression: Expression) -> list[Expression]:
 
 
 def one_side(equation: Expression) -> Expression:
+    refuse_o_terms(equation)
     if not equation.is_relational():
         return equation
     if equation.operator() is not operator.eq:

@@ -21,6 +21,9 @@ from ..arithmetic.fields import (
 
 Expression = Any
 
+# Longer polynomials take too long to factor for the sake of reading.
+_MOST_FACTORED_TERMS = 60
+
 
 def _radicals(coefficients: list[Expression]) -> list[Expression]:
     """The roots of a monic quadratic or binomial; none for a polynomial whose roots have no short form."""
@@ -35,7 +38,7 @@ def _radicals(coefficients: list[Expression]) -> list[Expression]:
 
 
 def algebraic_expression(value: Any) -> Expression:
-    """An element of ``QQbar`` in radicals where that is short; otherwise itself, exact, inside ``SR``."""
+    """An element of ``QQbar`` in radicals where Sage finds them; otherwise itself, exact, inside ``SR``."""
     minimal = value.minpoly()
     if minimal.degree() == 1:
         return SR(-minimal[0])
@@ -44,6 +47,9 @@ def algebraic_expression(value: Any) -> Expression:
         candidates = [
             sign * root.sqrt() for root in _radicals([SR(c) for c in minimal.list()[::2]]) for sign in (1, -1)
         ]
+    if not candidates and minimal.degree() <= 4:
+        # Long, but Sage can crash on an element of QQbar in an exponent.
+        return SR(value.radical_expression())
     return next((c for c in candidates if QQbar(c) == value), SR(value))
 
 
@@ -69,7 +75,7 @@ class Meanings:
             root = self.root(field, conjugate)
             return sum((self(c) * root**i for i, c in enumerate(value.list())), SR.zero())
         if has_parameters(field):
-            return self(value.numerator()) / self(value.denominator())
+            return self._factored(value.numerator()) / self._factored(value.denominator())
         if isinstance(value, Polynomial | MPolynomial):
             return self._polynomial(value, conjugate)
         if is_algebraic_closure(field):
@@ -77,7 +83,9 @@ class Meanings:
         if is_number_field(field) and QQbar.has_coerce_map_from(field) and field.is_absolute():
             if field not in self._numbers:
                 root = algebraic_expression(QQbar(field.gen()))
-                self._numbers[field] = [(root**i).expand() for i in range(field.degree())]
+                self._numbers[field] = [
+                    (root**i).expand() if field.degree() == 2 else root**i for i in range(field.degree())
+                ]
             return sum((c * power for c, power in zip(value.list(), self._numbers[field]) if c), SR.zero())
         return SR(value)
 
@@ -93,10 +101,17 @@ class Meanings:
     def _polynomial(self, polynomial: Any, conjugate: int) -> Expression:
         names = polynomial.parent().variable_names()
         values = [self._parameters[name] if name in self._parameters else SR.var(name) for name in names]
-        total = SR.zero()
-        for powers, coefficient in polynomial.dict().items():
-            term = self(coefficient, conjugate)
-            for value, power in zip(values, [powers] if isinstance(polynomial, Polynomial) else powers):
-                term *= value**power
-            total += term
-        return total
+        terms = [
+            self(coefficient, conjugate).mul(
+                *map(pow, values, [powers] if isinstance(polynomial, Polynomial) else powers)
+            )
+            for powers, coefficient in polynomial.dict().items()
+        ]
+        # One sum of all terms: adding them one by one takes quadratic time.
+        return SR.zero().add(*terms)
+
+    def _factored(self, polynomial: Any) -> Expression:
+        if polynomial.base_ring() is not QQ or not 1 < polynomial.number_of_terms() <= _MOST_FACTORED_TERMS:
+            return self(polynomial)
+        factors = polynomial.factor()
+        return self(QQ(factors.unit())).mul(*(self(factor) ** count for factor, count in factors))

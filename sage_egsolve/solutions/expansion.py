@@ -9,6 +9,7 @@ from sage.modules.free_module_element import vector
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
+from sage.symbolic.operators import add_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.factors import as_integer
@@ -44,6 +45,8 @@ class LocalVariable:
 
     base: Expression
     is_inverted: bool = False
+    # The user's variable inside ``base``, which prints first.
+    symbol: Expression = None
 
     @property
     def sign(self) -> int:
@@ -51,6 +54,8 @@ class LocalVariable:
 
     def format(self, piece: Piece, style: Text) -> str:
         text = style.value(self.base)
+        if self.symbol is not None and self.base.operator() is add_vararg:
+            text = style.sum([style.value(self.symbol), style.value(self.base - self.symbol)])
         base = text if self.base.is_symbol() else style.brackets(text)
         summands = []
         for k in reversed(range(len(piece.terms))):

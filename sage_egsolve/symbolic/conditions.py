@@ -8,6 +8,7 @@ and up to that degree there is no term with a pole, a logarithm or an exponent t
 from typing import Any
 
 from sage.arith.misc import factorial
+from sage.functions.other import floor
 from sage.matrix.constructor import matrix
 from sage.rings.qqbar import QQbar
 from sage.symbolic.ring import SR
@@ -25,14 +26,10 @@ def _orders(problem: Problem) -> dict[int, int]:
 
 def _last_index(exponent: Expression, order: int) -> int:
     """The greatest n for which the real part of ``exponent + n`` is at most ``order``."""
-    if exponent.variables():
-        raise ValueError(
-            f"the initial conditions cannot be applied: they depend on the size of the exponent {exponent}"
-        )
     try:
         return int((order - QQbar(exponent).real()).floor())
     except (TypeError, ValueError, NotImplementedError):
-        return int((order - exponent.real()).floor())
+        return int(floor(order - exponent.real()))
 
 
 def _cannot_be_met(problem: Problem, why: str) -> ValueError:
@@ -41,6 +38,8 @@ def _cannot_be_met(problem: Problem, why: str) -> ValueError:
 
 def apply_conditions(problem: Problem, parts: list[Superposition], meanings: Meanings) -> None:
     """Replace the weights in ``parts`` so that the conditions hold; the constants that they leave free stay."""
+    if not problem.conditions:
+        return
     if problem.infinite_side and any(k for _, k in problem.conditions):
         raise ValueError("at infinity only the values of the unknown functions can be given, not their derivatives")
     if not any(as_integer(part.exponent) is not None for part in parts):
@@ -51,9 +50,30 @@ def apply_conditions(problem: Problem, parts: list[Superposition], meanings: Mea
         _apply(problem, part, meanings)
 
 
+def _apply_with_parameters(problem: Problem, part: Superposition, exponent: Expression) -> None:
+    """Whether these solutions meet the conditions depends on the parameters, unless Sage's assumptions decide it."""
+    orders = _orders(problem)
+    highest = max(shift for shift, _ in part.solutions)
+    if bool(exponent + part.lowest > max(orders.values())):
+        return
+    if part.has_particular:
+        raise ValueError(
+            f"the initial conditions cannot be applied: they depend on the size of the exponent {exponent}"
+        )
+    part.weights = [SR.zero()] * len(part.weights)
+    if len(orders) < len(problem.forms) or not bool(exponent + highest < min(orders.values())):
+        problem.notes.append(
+            f"the solutions with the exponent {exponent + part.lowest} are left out; for some values of the "
+            "parameters they meet the initial conditions too, which assume() can decide"
+        )
+
+
 def _apply(problem: Problem, part: Superposition, meanings: Meanings) -> None:
     shift = as_integer(part.exponent)
     exponent = meanings(part.exponent, part.conjugate)
+    if exponent.variables():
+        _apply_with_parameters(problem, part, exponent)
+        return
     # (component, power of log, index) ↦ the value that the coefficient must have.
     targets: dict[tuple[int, int, int], Expression] = {}
     for j, order in _orders(problem).items():

@@ -57,7 +57,8 @@ class SeriesSolution(Expansion):
         r"""
         Return the lazy regular solutions of the homogeneous part, in the local variable.
 
-        Constants such as ``pi`` are parameters of its field.
+        Its field has a generator ``alpha_`` for the algebraic constants, and a parameter for each other one: ``pi``
+        and ``e`` keep their names, and a constant such as ``sin(1)`` is ``k1``, ``k2``, ...
 
         EXAMPLES::
 
@@ -156,7 +157,8 @@ def desolve_series(
     - ``de`` -- a symbolic equation, or an expression that is to vanish; or a list of them
     - ``dvar`` -- the unknown function, or a list of them
     - ``ics`` -- ``[x0, y(x0), y'(x0), ...]``, or ``[x0, y1(x0), y2(x0), ...]`` for a system. ``x0`` is then the
-      expansion point. Values that are left out or ``None`` stay free. At a singular point they are limits.
+      expansion point. In a system, a list ``[y1(x0), y1'(x0), ...]`` gives derivatives too.
+      Values that are left out or ``None`` stay free. At a singular point they are limits.
     - ``ivar`` -- the independent variable; by default that of ``dvar``
     - ``point`` -- the expansion point: a number, a constant expression, a parameter, or `\pm\infty`
     - ``prec`` -- the number of terms from the lowest exponent of each class modulo 1
@@ -184,5 +186,7 @@ def desolve_series(
     """
     problem, prec = read_problem(de, dvar, ics, ivar, point), integer(prec, "prec", 1)
     result = with_constants(lambda constants: _solve(problem, constants, prec, limits), problem.names)
+    for note in dict.fromkeys(problem.notes):
+        warnings.warn(note, stacklevel=2)
     _warn_if_incomplete(problem, result.operator(), limits)
     return result

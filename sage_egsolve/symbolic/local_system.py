@@ -31,20 +31,24 @@ def local_system(problem: Problem, constants: Constants, limits: Limits) -> tupl
     expander = Expander(constants, problem.variable, Series(x), limits.max_shifts, is_real_end=bool(side))
     size = len(problem.forms)
     rows = []
+    # Each equation is divided by the power x^μ that all its coefficients may share, as in (x^a·y')' + x^a·y.
+    powers = []
     for form in problem.forms:
-        order = max(key[1] for key in form if key)
-        coefficients = [[form.get((j, e), SR.zero()) for e in range(order + 1)] for j in range(size)]
-        entries = ([Entry([expander.series(c)]) for c in column] for column in coefficients)
-        rows.append({j: polynomial_in(derivation, column) for j, column in enumerate(entries)})
+        power, series = expander.over_common_power({key: c for key, c in form.items() if key})
+        order, zero = max(e for _, e in series), Series(functions.zero())
+        columns = ([Entry([series.get((j, e), zero)]) for e in range(order + 1)] for j in range(size))
+        rows.append({j: polynomial_in(derivation, column) for j, column in enumerate(columns)})
+        powers.append(power)
     algebra = ThetaAlgebra(functions, fresh_name("theta", taken))._with_size(size if problem.is_system else None)
-    return algebra._holding(rows, Coefficients.of_ring(functions)), _right_sides(problem, expander, functions)
+    return algebra._holding(rows, Coefficients.of_ring(functions)), _right_sides(problem, expander, functions, powers)
 
 
-def _right_sides(problem: Problem, expander: Expander, functions: Any) -> list[LogSeries]:
+def _right_sides(problem: Problem, expander: Expander, functions: Any, powers: list[Any]) -> list[LogSeries]:
     sides: list[LogSeries] = []
     zeros = [Series(functions.zero())] * len(problem.forms)
     for i, form in enumerate(problem.forms):
         for (exponent, k), series in expander.log_sum(-form.get(None, SR.zero())).items():
+            exponent -= powers[i]
             side = LogSeries(root_in(series.field, exponent), [zeros] * k + [[*zeros[:i], series, *zeros[i + 1 :]]])
             alike = [other for other in sides if as_integer(other.root.value - exponent) is not None]
             sides = [other for other in sides if not any(other is one for one in alike)] + [sum(alike, side)]

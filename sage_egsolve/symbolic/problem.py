@@ -25,6 +25,8 @@ class Problem:
     point: Expression
     conditions: dict[tuple[int, int], Expression]
     names: set[str]
+    # Warnings for the user, in the order in which they came up.
+    notes: list[str]
 
     @property
     def infinite_side(self) -> int:
@@ -34,7 +36,11 @@ class Problem:
     @property
     def local_variable(self) -> LocalVariable:
         side = self.infinite_side
-        return LocalVariable(side * self.variable, True) if side else LocalVariable(self.variable - self.point)
+        return (
+            LocalVariable(side * self.variable, True)
+            if side
+            else LocalVariable(self.variable - self.point, False, self.variable)
+        )
 
 
 def _expression(value: Any, role: str) -> Expression:
@@ -44,7 +50,7 @@ def _expression(value: Any, role: str) -> Expression:
         expression = SR(value)
     except TypeError as error:
         raise TypeError(f"{role} must be a symbolic expression, not {value!r}") from error
-    return expression if expression.is_infinity() else without_floats(expression)
+    return expression
 
 
 def _unknowns_and_variable(given: list[Any], ivar: Any, equations: list[Expression]) -> tuple[list[Any], Expression]:
@@ -71,24 +77,32 @@ def _unknowns_and_variable(given: list[Any], ivar: Any, equations: list[Expressi
     return functions, next(iter(variables.values()))
 
 
-def _conditions(values: list[Any], forms: list[LinearForm], count: int, is_system: bool) -> dict[Any, Expression]:
-    if is_system and count > 1:
-        keys = [(j, 0) for j in range(count)]
-    else:
-        keys = [(0, order) for order in range(max(1, *(key[1] for key in forms[0] if key)))]
-    if len(values) > len(keys):
+def _conditions(values: list[Any], forms: list[LinearForm], count: int) -> dict[Any, Expression]:
+    orders = [max([1, *(key[1] for form in forms for key in form if key and key[0] == j)]) for j in range(count)]
+    if count == 1 and not any(map(is_sequence, values)):
+        values = [values]
+    columns = [list(value) if is_sequence(value) else [value] for value in values]
+    if len(columns) > count or any(len(column) > order for column, order in zip(columns, orders)):
         raise ValueError(
-            f"too many initial conditions: {len(values)} values after the point, where {len(keys)} can be given; "
+            f"too many initial conditions for {count} unknown functions of orders {orders}; "
             "boundary conditions are not supported"
         )
-    return {key: _expression(value, "an initial value") for key, value in zip(keys, values) if value is not None}
+    return {
+        (j, k): _expression(value, "an initial value")
+        for j, column in enumerate(columns)
+        for k, value in enumerate(column)
+        if value is not None
+    }
 
 
 def read_problem(de: Any, dvar: Any, ics: Any, ivar: Any, point: Any) -> Problem:
     if is_sequence(dvar) and not is_sequence(de) and len(dvar) == 2 and getattr(dvar[1], "is_symbol", bool)():
         # desolve's form [y, x].
         dvar, ivar = dvar
-    equations = [one_side(_expression(e, "an equation")) for e in (de if is_sequence(de) else [de])]
+    notes: list[str] = []
+    equations = [
+        one_side(without_floats(_expression(e, "an equation"), notes)) for e in (de if is_sequence(de) else [de])
+    ]
     functions, variable = _unknowns_and_variable(list(dvar) if is_sequence(dvar) else [dvar], ivar, equations)
     if len(equations) != len(functions):
         amount = "few" if len(equations) < len(functions) else "many"
@@ -97,17 +111,20 @@ def read_problem(de: Any, dvar: Any, ics: Any, ivar: Any, point: Any) -> Problem
     for equation, form in zip(equations, forms):
         if not any(form):
             raise ValueError(f"the equation {equation} == 0 has no unknown function")
-    point = _expression(point, "the point")
+    point = without_floats(_expression(point, "the point"), notes)
     conditions = {}
     if ics is not None:
         if not is_sequence(ics) or not len(ics):
             raise TypeError("ics must be a list: the point, and then the values there")
-        where = _expression(ics[0], "the point of ics")
+        where = without_floats(_expression(ics[0], "the point of ics"), notes)
         if not point.is_trivial_zero() and str(where) != str(point) and not (where - point).is_zero():
             raise ValueError(f"ics are given at {where}, but the expansion point is {point}")
-        point, conditions = where, _conditions(list(ics)[1:], forms, len(functions), is_sequence(dvar))
+        point, conditions = where, _conditions(list(ics)[1:], forms, len(functions))
+    conditions = {key: without_floats(one_side(value), notes) for key, value in conditions.items()}
+    if any(value.is_infinity() for value in conditions.values()):
+        raise ValueError("an initial value must be finite")
     if any(value.has(variable) for value in (point, *conditions.values())):
         raise ValueError(f"the point and the initial values must not depend on {variable}")
     names = {str(s) for e in (*equations, point, variable, *conditions.values()) for s in e.variables()}
     unknowns = [function(variable) for function in functions]
-    return Problem(forms, unknowns, is_sequence(dvar), variable, point, conditions, names)
+    return Problem(forms, unknowns, is_sequence(dvar), variable, point, conditions, names, notes)

@@ -9,7 +9,8 @@ from itertools import combinations
 from typing import Any
 
 from ..arithmetic.fields import Scalar, is_parameter_extension
-from ..expressions.constants import Constants, approximate
+from ..expressions.constants import Constants
+from ..expressions.sampling import is_clearly_no_integer, is_clearly_nonzero
 from .superposition import Superposition
 
 
@@ -23,20 +24,19 @@ def check_relations(constants: Constants, operator: Any, parts: list[Superpositi
     if not constants.stand_ins:
         return
     leading = operator.eg().indicial_polynomial().leading_coefficient()
-    values = [leading, ~leading, *(c for part in parts for c in part.values(prec))]
+    values = [leading, *(~c for c in (leading, *constants.divisors)), *(c for part in parts for c in part.values(prec))]
     factors = {factor for d in {d for value in values for d in _denominators(value)} for factor, _ in d.factor()}
     for factor in factors:
-        expression = constants.meanings(factor)
-        ball = approximate(expression)
-        if ball is None or ball.contains_zero():
-            raise _related(constants, f"{expression} is not shown to be nonzero")
+        if not is_clearly_nonzero(constants.meanings(factor)):
+            raise _related(constants, f"a divisor, {constants.meanings(factor)}, is not shown to be nonzero")
     exponents = [constants.meanings(part.exponent, part.conjugate) for part in parts]
     for first, second in combinations(exponents, 2):
-        ball = approximate(first - second)
-        if ball is None or ball.contains_integer():
+        if not is_clearly_no_integer(first - second):
             raise _related(constants, f"the exponents {first} and {second} may differ by an integer")
 
 
 def _related(constants: Constants, why: str) -> ValueError:
     names = ", ".join(map(str, constants.stand_ins))
-    return ValueError(f"the constants {names} cannot be treated as independent: {why}; simplify the equation first")
+    return ValueError(
+        f"the constants {names} cannot be treated as independent: {why}; write the equation without that relation"
+    )

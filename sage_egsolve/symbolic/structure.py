@@ -6,8 +6,8 @@ A coefficient counts as zero only if Sage simplifies it to zero, and as nonzero 
 
 from sage.symbolic.ring import SR
 
-from ..expressions.constants import approximate
 from ..expressions.meanings import Expression
+from ..expressions.sampling import is_clearly_nonzero
 from .problem import Problem
 
 # (order of the derivative, unknown) ↦ coefficient
@@ -26,8 +26,7 @@ def _is_zero(coefficient: Expression) -> bool:
         return True
     if len(str(coefficient)) > _LONGEST_COEFFICIENT:
         raise Undecided
-    ball = approximate(coefficient)
-    if ball is not None and not ball.contains_zero():
+    if is_clearly_nonzero(coefficient):
         return False
     if coefficient.simplify_full().is_trivial_zero():
         return True

@@ -43,7 +43,12 @@ class Superposition:
     def stop(self, prec: int) -> int:
         """``prec`` terms from the lowest exponent, and more where a free constant would not show otherwise."""
         free = [shift + 1 for (shift, _), weight in zip(self.solutions, self.weights) if weight.is_symbol()]
-        return max([self.lowest + prec, *free])
+        lowest, fold = self.lowest, as_integer(self.exponent)
+        active = [shift for (shift, _), weight in zip(self.solutions, self.weights) if not weight.is_trivial_zero()]
+        if fold is not None:
+            # Poles that the initial conditions have removed do not use up the terms.
+            lowest = max(lowest, min([-fold, *active]))
+        return max([lowest + prec, *free])
 
     def values(self, prec: int) -> list[Scalar]:
         """All coefficients that :meth:`piece` is made of."""

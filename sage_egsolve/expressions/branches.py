@@ -1,0 +1,36 @@
+"""
+Compare an expansion with its function, just beside the point.
+
+Formal rules can land on another branch than Sage's function does: on a branch cut, or under an absolute value.
+"""
+
+from typing import Any
+
+from sage.functions.log import log
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
+
+from .meanings import Expression, Meanings
+from .sampling import sample
+
+STEP = QQ(10) ** -60
+_TERMS = 3
+_TOLERANCE = QQ(10) ** -10
+
+
+def check_expansion(expression: Expression, value: Expression, expansion: dict[Any, Any], meanings: Meanings) -> None:
+    """``value`` is ``expression`` where the local variable is ``STEP``."""
+    terms = [
+        sample(meanings(c) * SR(STEP) ** (meanings(exponent) + n) * log(SR(STEP)) ** k)
+        for (exponent, k), series in expansion.items()
+        for n, c in series.terms_below(series.start + _TERMS).items()
+    ]
+    expected = sample(value)
+    if expected is None or any(term is None for term in terms):
+        agrees = False
+    else:
+        agrees = not any(terms) or abs(expected - sum(terms)) <= _TOLERANCE * min(abs(t) for t in terms if t)
+    if not agrees:
+        raise ValueError(
+            f"{expression} has a branch point or a branch cut at the expansion point, or no known expansion"
+        )
