@@ -1,13 +1,16 @@
 """Parents, coercion, arithmetic and printing."""
 
+from fractions import Fraction
 from random import Random
 
+import numpy
 import pytest
 from sage.all import (
     AA,
     QQ,
     SR,
     ZZ,
+    FunctionField,
     LaurentSeriesRing,
     LazyLaurentSeriesRing,
     LazyPowerSeriesRing,
@@ -223,3 +226,24 @@ def test_conversion_from_ore_algebra():
     assert A(ore_algebra.OreAlgebra(P, "Tx").gen() * P.gen()) == theta * x
     with pytest.raises(TypeError, match="differential"):
         A(ore_algebra.OreAlgebra(P, "Sx").gen())
+
+
+def test_equal_expressions_in_one_lazy_series_are_equal():
+    A, theta, x = lazy()
+    f = exp(x)
+    assert x * f * theta == x * f * theta and A(2 * f) == 2 * A(f) and A(f + 1) == A(f) + 1
+    assert theta * f == f * theta + x * f.derivative() != f * theta
+
+
+def test_symbolic_operands():
+    A, theta, x = exact()
+    X = SR.var("x")
+    assert X * theta == x * theta and theta * X == theta * x and X - theta == x - theta and theta / SR(2) == theta / 2
+    assert ((theta - sqrt(2)) * (theta + sqrt(2))) == theta**2 - 2
+    assert (sin(X) * theta + X).truncation(3) == (x - x**3 / 6) * theta + x
+
+
+def test_other_spellings_of_rings_and_numbers():
+    A, theta, x = algebra(FunctionField(QQ, "x"))
+    assert A is ThetaAlgebra(P.fraction_field()) and (1 / x) * theta == A.D()
+    assert A.from_coefficients([Fraction(1, 2), numpy.int64(2)]) == 2 * theta + QQ((1, 2))

@@ -15,6 +15,8 @@ from sage.all import (
     PolynomialRing,
     PowerSeriesRing,
     cos,
+    exp,
+    log,
     matrix,
     sin,
 )
@@ -189,6 +191,29 @@ def test_asking_again_when_sages_own_stream_was_interrupted(sparse):
         with pytest.raises(KeyboardInterrupt):
             y[40]
     assert y[-1:40] == [1 / factorial(n) for n in range(41)]
+
+
+@pytest.mark.parametrize("function", [exp, lambda f: log(1 + f), lambda f: sin(exp(f) - 1)])
+def test_asking_again_when_an_exception_passed_through_exp_or_log(function):
+    _, theta, x = lazy()
+    failing = {5, 20}
+
+    def flaky(n):
+        if n in failing:
+            failing.remove(n)
+            raise KeyboardInterrupt
+        return n
+
+    (y,) = (theta - x * function(x.parent()(flaky, valuation=1))).laurent_solutions()
+    for _ in range(2):
+        with pytest.raises(KeyboardInterrupt):
+            y[30]
+    assert y[0:31] == function(x / (1 - x) ** 2).integral().exp()[0:31]
+
+
+def test_a_zero_column_is_a_proof():
+    A, theta, x = lazy()
+    assert not A.matrix([[sin(x) * theta, 0], [cos(x), 0]]).is_full_rank()
 
 
 @pytest.mark.parametrize("form", [lambda L: L, opaque])

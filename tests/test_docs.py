@@ -54,6 +54,7 @@ def test_every_public_name_has_an_example():
     classes = {base for value in values if inspect.isclass(value) for base in value.__mro__}
     ours = [cls for cls in classes if cls.__module__.startswith("sage_egsolve")]
     methods = [f for cls in ours for name, f in vars(cls).items() if inspect.isfunction(f) and name[0] != "_"]
+    methods = [f for f in methods if f.__module__.startswith("sage_egsolve")]
     assert len(methods) > 70
     assert [value.__qualname__ for value in values + methods if "sage: " not in (value.__doc__ or "")] == []
 

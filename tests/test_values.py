@@ -3,7 +3,21 @@
 from random import Random
 
 import pytest
-from sage.all import QQ, SR, LazyLaurentSeriesRing, PolynomialRing, QQbar, exp, latex, log, sqrt, vector
+from sage.all import (
+    QQ,
+    SR,
+    LazyLaurentSeriesRing,
+    NumberField,
+    PolynomialRing,
+    QQbar,
+    dumps,
+    exp,
+    latex,
+    loads,
+    log,
+    sqrt,
+    vector,
+)
 from sage.arith.misc import factorial
 
 from systems import exact, l3, lazy, opaque, r1, random_system, t, vanishes
@@ -150,3 +164,53 @@ def test_zero_and_secretly_zero_right_hand_sides():
     _, theta, x = lazy()
     assert theta.particular_solution(0) == 0
     assert vanishes(theta.particular_solution(x.parent()(lambda n: 0, valuation=0)), 30)
+
+
+def test_equality_with_a_copy():
+    _, theta, x = exact()
+    v, u = (theta**2 - x).regular_solutions()
+    for w in (v, v.derivative() * x, theta.particular_solution(v), (theta - 1).particular_solution(sqrt(X))):
+        assert loads(dumps(w)) == w != 2 * w
+    assert (theta**2 - x).regular_solutions()[1] + v == u + v and not (v - v) and not 0 * u and u
+    with pytest.raises(ValueError, match="cannot be decided"):
+        assert (theta - x).laurent_solutions() == (2 * theta - 2 * x).laurent_solutions()
+    assert (theta - x).laurent_solutions() != (theta + x).laurent_solutions()
+
+
+def test_late_first_terms_are_found():
+    _, theta, x = exact()
+    a = PolynomialRing(QQ, "a").gen()
+    assert (theta - x**60).regular_solutions()[0].derivative(X, 2).exponent() == 58
+    assert (theta - a * theta.parent()(x**8)).regular_solutions()[0].derivative().exponent() == 7
+    late = lazy()[2].parent()(lambda n: int(n >= 60), valuation=0)
+    assert (theta - 1).particular_solution(late).exponent() == 60
+    (w,) = (theta - x).regular_solutions()
+    with pytest.warns(UserWarning, match="lower bound"):
+        (theta - x)(w).exponent()
+
+
+def test_scaling_by_an_exponent_with_parameters():
+    _, theta, x = exact(PolynomialRing(QQ, "a"))
+    (w,) = (theta**2 - x.base_ring().gen() + x).regular_solutions()
+    assert (w.exponent() * w).series(0)[0] == w.exponent()
+
+
+def test_huge_power_as_right_hand_side():
+    w = (exact()[1] - 1).particular_solution(X ** (10**9))
+    assert (w.exponent(), w.series(0)[0:2]) == (10**9, [QQ((1, 10**9 - 1)), 0])
+
+
+def test_a_pickle_does_not_follow_the_callers_list():
+    A, theta, x = exact()
+    b = [x, 1]
+    w = A.matrix([[theta, 0], [0, 1]]).particular_solution(b)
+    b[0] = x**5
+    assert [y[0:2] for y in loads(dumps(w)).series(0)] == [[0, 1], [1, 0]]
+
+
+def test_symbolic_over_a_field_without_an_embedding():
+    s = NumberField(t**2 - 2, "s").gen()
+    _, theta, x = exact(s.parent())
+    assert ((theta - s * x).regular_solutions()[0].symbolic(2) - 1 - sqrt(2) * X).is_trivial_zero()
+    assert all(QQbar(w.exponent()).imag() == 0 for w in (theta**2 - s).regular_solutions())
+    assert ((theta**2 - 3 + 0 * s).regular_solutions()[1].symbolic(1) - X ** sqrt(3)).is_trivial_zero()

@@ -143,6 +143,7 @@ def test_singularities():
     gauss = theta * (2 * theta - 1) - x * (theta + 1) ** 2 * 2
     assert gauss.singularities() == (0, 1) and gauss.singularities(infinity=True) == (0, 1, Infinity)
     assert (A.D() ** 2 - 1 / (x**2 + 1)).singularities() == (-QQbar.gen(), QQbar.gen())
+    assert ((x - 1) * A.D()).singularities() == A.matrix([[x - 1, 0], [0, A.D()]]).singularities() == (1,)
     assert A.D().singularities(infinity=True) == ()
     # The leading matrix is singular everywhere, and the solutions have a pole at 3.
     hidden = A.matrix([[1, 0], [theta, 1]]) * A.matrix([[(x - 3) * A.D() + 1, 0], [1, x - 5]])

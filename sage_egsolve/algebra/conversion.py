@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from numbers import Rational
 from typing import Any
 
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
+from sage.structure.coerce import py_scalar_to_element
 from sage.structure.element import parent
 from sage.symbolic.ring import SR
 
@@ -30,6 +32,7 @@ def least_ring(entry: Entry, ring: Coefficients) -> Coefficients:
 
 def convert(value: Any, variable: str, theta: str) -> Converted:
     """A constant, a function of ``variable``, a symbolic expression or another package's operator."""
+    value = py_scalar_to_element(value) if isinstance(value, Rational) else value
     ring = parent(value)
     if ring is SR:
         return _from_expression(value, variable, theta)

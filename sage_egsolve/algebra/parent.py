@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import reduce
-from operator import methodcaller, mul, truediv
+from operator import add, methodcaller, mul, sub, truediv
 from typing import Any
 
+from sage.categories.action import Action
 from sage.categories.algebras import Algebras
 from sage.matrix.matrix_space import MatrixSpace
 from sage.misc.latex import latex, latex_variable_name
@@ -14,6 +15,7 @@ from sage.structure.category_object import normalize_names
 from sage.structure.coerce_exceptions import CoercionException
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
+from sage.symbolic.ring import SR
 
 from ..arithmetic.fields import has_parameters
 from ..arithmetic.rings import Coefficients, Kind
@@ -25,6 +27,12 @@ from .entries import Entry, d_dx, polynomial_in, theta_over
 from .term_functions import TermFunction, rows_of
 
 Rows = list[dict[int, Entry]]
+
+
+class _SymbolicAction(Action):
+    def _act_(self, expression: Any, element: ThetaOperator) -> ThetaOperator:
+        converted = element.parent().from_coefficients([expression])
+        return self.operation()(converted, element) if self.is_left() else self.operation()(element, converted)
 
 
 class ThetaAlgebra(UniqueRepresentation, Parent):
@@ -157,17 +165,23 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
     def _coerce_map_from_base_ring(self) -> None:
         """Register none: Sage would chain it after its false coercion from number fields into QQ(x)."""
 
-    def get_action(self, S: Any, op: Any = mul, *arguments: Any, **keywords: Any) -> Any:
+    def get_action(self, S: Any, op: Any = mul, self_on_left: bool = True, *elements: Any, **keywords: Any) -> Any:
         r"""
         Return no action for products: they go through coercion, since coefficients do not commute with `\theta`.
+
+        Symbolic expressions do not coerce, so they act: each is converted, and the algebra grows to hold it.
 
         EXAMPLES::
 
             sage: from sage_egsolve import ThetaAlgebra
             sage: ThetaAlgebra(QQ['x']).get_action(QQ) is None
             True
+            sage: (sqrt(2)*x*ThetaAlgebra(QQ['x']).gen())^2
+            2*x^2*theta^2 + 2*x^2*theta
         """
-        return None if op in (mul, truediv) else Parent.get_action(self, S, op, *arguments, **keywords)
+        if S is SR and op in (add, sub, mul, truediv):
+            return _SymbolicAction(SR, self, not self_on_left, op)
+        return None if op in (mul, truediv) else Parent.get_action(self, S, op, self_on_left, *elements, **keywords)
 
     def _pushout_(self, other: Any) -> "ThetaAlgebra":
         """Never ``None``: Sage would go on to build series or polynomials with operators as coefficients."""

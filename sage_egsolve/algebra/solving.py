@@ -19,7 +19,8 @@ from ..solutions.basis import LaurentBasis, RegularBasis
 from ..solutions.classes import laurent_classes, regular_classes, terms_needed
 from ..solutions.particular import particular
 from ..solutions.points import singular_points
-from ..solutions.regular import RegularSolution, lazy_value, log_series
+from ..solutions.provenance import Provenance
+from ..solutions.regular import RegularSolution, frozen, lazy_value, log_series
 from ..truncated.families import Families
 from . import transforms
 
@@ -203,7 +204,10 @@ class SolverMethods:
         value = particular(self._elimination(limits), right, logs, Limits.from_keywords(limits))
         if not logs:
             return lazy_value(value.parts[0], self._is_system)
-        return RegularSolution(value, self._is_system, (methodcaller("particular_solution", b, **limits), (self,)))
+        provenance = b._derived if isinstance(b, RegularSolution) else Provenance(may_cancel=False)
+        return RegularSolution(
+            value, self._is_system, (methodcaller("particular_solution", frozen(b), **limits), (self,)), provenance
+        )
 
     def width(self, **limits: Any) -> Integer:
         r"""

@@ -21,7 +21,7 @@ from ..recurrence.rank import full_row_reduction, require_row_reduced
 from ..recurrence.row_reduction import exact_terms
 from ..recurrence.terms import Terms
 from ..solutions.log_series import is_sequence
-from ..solutions.regular import RegularSolution, log_series
+from ..solutions.regular import RegularSolution, frozen, log_series
 from .conversion import convert
 from .entries import Entry, d_dx, polynomial_in, theta_over
 
@@ -46,7 +46,7 @@ def apply(operator: Operator, y: Any) -> Any:
     is_symbolic = any(parent(value) is SR for value in values)
     if is_regular or (is_symbolic and not terms_are_exact):
         image = log_series(y, algebra._coefficients.variable).under(operator._terms)
-        return RegularSolution(image, operator._is_system, (python_operator.call, (operator, y)))
+        return RegularSolution(image, operator._is_system, (python_operator.call, (operator, frozen(y))))
     images = _symbolic_images(operator._terms, values) if is_symbolic else _images(operator, values)
     return vector(parent(images[0]), images) if operator._is_system else images[0]
 

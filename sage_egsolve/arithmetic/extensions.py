@@ -1,7 +1,7 @@
 """One field for each irreducible factor, and its conjugate copies."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import count
 from typing import Any
 
@@ -137,13 +137,24 @@ def _copy_into(field: Field) -> FieldMap:
 
 
 def complex_value(value: Scalar) -> Any:
-    """The image in ``QQbar`` of a number. A field without an embedding takes its first one."""
+    """The image in ``QQbar`` of a number. A field without an embedding takes the one that makes √2 positive."""
     field = value.parent()
     if QQbar.has_coerce_map_from(field):
         return QQbar(value)
     if field.coerce_embedding() is not None:
         return QQbar(value)
-    return field.embeddings(QQbar)[0](value)
+    return _default_embedding(field)(value)
+
+
+@cache
+def _default_embedding(field: Field) -> Any:
+    """Real if there is one; then with the greatest real part of the generator, and the greatest imaginary part."""
+
+    def preference(embedding: Any) -> tuple[Any, ...]:
+        image = embedding(field.absolute_generator())
+        return image.imag() == 0, image.real().n(), image.imag().n()
+
+    return max(field.embeddings(QQbar), key=preference)
 
 
 def _complex_generators(root: Root) -> list[Any]:

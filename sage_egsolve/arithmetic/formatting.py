@@ -187,6 +187,9 @@ class DisplayedList(DisplayedObject):
     def __iter__(self) -> Any:
         return iter(self._items)
 
+    index = Sequence.index
+    count = Sequence.count
+
     def _format(self, style: Text) -> str:
         return style.sequence([style.value(item) for item in self._items])
 

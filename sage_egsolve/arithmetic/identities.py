@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from .series import Derivative, Product, RationalFunction, Series, Stream, apply_theta
+from .series import Alias, Derivative, Product, RationalFunction, Series, Stream, apply_theta
 
 # A monomial is a sorted tuple of factors (number of a source, order of its θ-derivative).
 _Monomial = tuple[tuple[int, int], ...]
@@ -50,6 +50,8 @@ class _Expander:
         return _collect(terms)
 
     def _stream(self, stream: Stream) -> _Polynomial:
+        if isinstance(stream, Alias):
+            return self.series(stream.series)
         if isinstance(stream, Product):
             left, right = map(self.series, stream.factors)
             return _collect((a + b, f * g) for a, f in left.items() for b, g in right.items())

@@ -1,10 +1,13 @@
 """To and from Sage's lazy series. The only module that looks inside Sage's streams."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from operator import add, mul, sub
+from types import FunctionType, GeneratorType
 from typing import Any
 
 from sage.data_structures import stream as streams
+from sage.rings.lazy_series import LazyModuleElement
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 
 from .fields import Scalar
@@ -95,12 +98,16 @@ class _Reader:
             return self.series(stream._series, depth).scaled(1, int(stream._shift))
         if isinstance(stream, streams.Stream_derivative):
             series = self.series(stream._series, depth)
-            return None if series.lazy else Series(series.exact.derivative(self._functions.gen(), stream._shift))
+            for _ in range(stream._shift):
+                series = series.theta().scaled(1, -1)
+            return series
         if isinstance(stream, streams.Stream_cauchy_invert):
             series = self.series(stream._series, depth)
             if not series.lazy:
                 return Series(~series.exact)
-            return Series.of_stream(self._functions, Inverse(series, lambda: -_valuation(series)))
+            return Series.of_stream(
+                self._functions, Inverse(series, lambda: -_valuation(series), _Identity(stream, self._functions))
+            )
         return None
 
     def _at_monomial(self, stream: Any, outer: Series, inner: Series) -> Series | None:
@@ -134,28 +141,41 @@ def _safely(stream: Any, read: Callable[[], Any]) -> Any:
     try:
         return read()
     except BaseException:
-        _restart_dead_generators(stream)
+        _restart_generators(stream)
         raise
 
 
-def _restart_dead_generators(stream: Any) -> None:
+def _inputs(value: Any) -> list[Any]:
+    """What a stream, a lazy series or a function may read its coefficients from."""
+    if isinstance(value, streams.Stream):
+        return list(vars(value).values())
+    if isinstance(value, LazyModuleElement):
+        return [value._coeff_stream]
+    contents = []
+    for cell in (value.__closure__ or ()) if isinstance(value, FunctionType) else ():
+        with suppress(ValueError):
+            contents.append(cell.cell_contents)
+    return contents
+
+
+def _restart_generators(stream: Any) -> None:
     """
     Make ``stream`` readable again after an exception.
 
-    Dense streams, and every inverse, read from a generator, and an exception ends a generator for good.
+    Dense streams, such as those inside exp, log and every inverse, fill a list from a generator. An exception
+    ends the generator for good, or loses a term on its way to the list.
     """
     pending, seen = [stream], set()
     while pending:
-        stream = pending.pop()
-        if id(stream) in seen:
-            continue
-        seen.add(id(stream))
-        attributes = vars(stream)
-        pending += [value for value in attributes.values() if isinstance(value, streams.Stream)]
-        is_dead = getattr(attributes.get("_iter"), "gi_frame", True) is None
-        if is_dead and not isinstance(stream, streams.Stream_iterator | streams.Stream_uninitialized):
-            stream._cache = []
-            stream._iter = stream.iterate_coefficients()
+        value = pending.pop()
+        if id(value) not in seen:
+            seen.add(id(value))
+            pending += _inputs(value)
+            generator = vars(value).get("_iter") if isinstance(value, streams.Stream) else None
+            is_restartable = isinstance(generator, GeneratorType) and not isinstance(value, streams.Stream_iterator)
+            if is_restartable and not getattr(generator, "gi_running", False):
+                value._cache = []
+                value._iter = value.iterate_coefficients()
 
 
 def to_lazy(series: Series, ring: Any = None) -> Any:

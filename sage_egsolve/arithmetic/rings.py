@@ -5,6 +5,7 @@ from enum import IntEnum
 from typing import Any
 
 from sage.rings.fraction_field import FractionField_generic
+from sage.rings.function_field.function_field_rational import RationalFunctionField
 from sage.rings.infinity import infinity
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing, LazyPowerSeriesRing
@@ -40,7 +41,7 @@ def _shape(ring: Any) -> tuple[Kind, bool] | None:
         (LazyPowerSeriesRing, Kind.LAZY, False),
         (LaurentSeriesRing, Kind.TRUNCATED, True),
         (PowerSeriesRing_generic, Kind.TRUNCATED, False),
-        (LaurentPolynomialRing_generic | FractionField_generic, Kind.EXACT, True),
+        (LaurentPolynomialRing_generic | FractionField_generic | RationalFunctionField, Kind.EXACT, True),
         (PolynomialRing_commutative | MPolynomialRing_base, Kind.EXACT, False),
     )
     return next(((kind, poles) for classes, kind, poles in shapes if isinstance(ring, classes)), None)
@@ -65,7 +66,8 @@ class Coefficients:
         polynomials = ring.ring() if isinstance(ring, FractionField_generic) else ring
         if ring.ngens() != 1 or isinstance(polynomials, MPolynomialRing_base):
             raise TypeError(f"{ring} has several series variables; for parameters, put them in the base: QQ['a']['x']")
-        field, (variable,) = constant_field(ring.base_ring()), ring.variable_names()
+        constants = ring.constant_base_field() if isinstance(ring, RationalFunctionField) else ring.base_ring()
+        field, (variable,) = constant_field(constants), ring.variable_names()
         if has_parameters(field) and variable in field.variable_names():
             raise ValueError(f"{variable} is the name of both the series variable and a parameter")
         return cls(*shape, field, variable)
@@ -135,6 +137,8 @@ def to_series(value: Any, variable: str) -> tuple[Series, int | None]:
         )
     if ring is functions or ring is functions.ring():
         return Series(functions(value)), None
+    if isinstance(ring, RationalFunctionField):
+        value = value.element()
     if isinstance(ring, LaurentPolynomialRing_generic):
         value = ring.polynomial_ring().fraction_field()(value)
     return Series(map_function(value.parent().fraction_field()(value), functions, described.field)), None

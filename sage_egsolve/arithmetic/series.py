@@ -82,11 +82,11 @@ class Alias(Source):
     """A series under a key that says which other sources it equals."""
 
     def __init__(self, series: "Series", key: Hashable) -> None:
-        super().__init__(series.__getitem__, lambda: series.start, key)
-        self._series = series
+        super().__init__(series.__getitem__, lambda: series.start, ("alias", key))
+        self.series = series
 
     def read(self, first: int, stop: int) -> list[Scalar]:
-        return self._series.read(first, stop)
+        return self.series.read(first, stop)
 
 
 class Mapped(Source):
@@ -146,18 +146,14 @@ class Product(Stream):
         return [sum((c * long[n - k] for k, c in enumerate(short[: n + 1]) if c), zero) for n in range(done, length)]
 
 
-class Inverse(Stream):
+class Inverse(Source):
     """The inverse of a series; ``start`` gives the exact valuation of the inverse."""
 
-    def __init__(self, series: "Series", start: Callable[[], int]) -> None:
+    def __init__(self, series: "Series", start: Callable[[], int], key: Hashable) -> None:
+        super().__init__(lambda n: self.read(n, n + 1)[0], start, key)
         self._series = series
-        self._start = start
         self._known: list[Scalar] = []
         self._values: list[Scalar] = []
-
-    @cached_property
-    def start(self) -> int:
-        return self._start()
 
     def read(self, first: int, stop: int) -> list[Scalar]:
         length, known, values = stop - self.start, self._known, self._values

@@ -29,6 +29,7 @@ from .meanings import Expression
 LogSum = dict[tuple[Scalar, int], Series]
 
 _TERMS_AT_ONCE = 10
+_LARGEST_EXACT_POWER = 1000
 _QUOTIENTS = {
     "tan": ("sin", "cos"),
     "cot": ("cos", "sin"),
@@ -195,12 +196,13 @@ class Expander:
             return self._exponential(expression, self._product(self.log_sum(exponent), logarithm))
         value, scalar = self.log_sum(base), self._constants(exponent)
         count = as_integer(scalar)
-        if count is not None and count > 0:
+        if count is not None and count > 0 and (count <= _LARGEST_EXACT_POWER or len(value) != 1):
             return self._integer_power(value, count)
         order, leading, unit = self._monomial(expression, value)
         if count is not None:
             factor = leading**count
-            series = elementary.power(unit, scalar) if unit.lazy else Series(unit.exact**count)
+            is_exact = not unit.lazy and (abs(count) <= _LARGEST_EXACT_POWER or unit.exact.is_one())
+            series = Series(unit.exact**count) if is_exact else elementary.power(unit, scalar)
         else:
             factor = self._constants(self._constants.meanings(leading) ** exponent)
             series = unit if not unit.lazy and unit.exact.is_one() else elementary.power(unit, scalar)

@@ -10,6 +10,7 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.constants import I, pi
 from sage.symbolic.ring import SR
 
+from ..arithmetic.extensions import complex_value
 from ..arithmetic.fields import (
     Field,
     Scalar,
@@ -80,14 +81,23 @@ class Meanings:
             return self._polynomial(value, conjugate)
         if is_algebraic_closure(field):
             return algebraic_expression(QQbar(value))
-        if is_number_field(field) and QQbar.has_coerce_map_from(field) and field.is_absolute():
+        if is_number_field(field) and not field.is_absolute():
+            return algebraic_expression(complex_value(value))
+        if is_number_field(field):
             if field not in self._numbers:
-                root = algebraic_expression(QQbar(field.gen()))
+                root = algebraic_expression(complex_value(field.gen()))
                 self._numbers[field] = [
                     (root**i).expand() if field.degree() == 2 else root**i for i in range(field.degree())
                 ]
             return sum((c * power for c, power in zip(value.list(), self._numbers[field]) if c), SR.zero())
         return SR(value)
+
+    def exponent(self, value: Scalar, conjugate: int = 0) -> Expression:
+        """An exponent is spelled by itself, since the generator of its field may be far more involved."""
+        field = value.parent()
+        if is_number_field(field) and field.absolute_degree() > 2 and value.absolute_minpoly().degree() <= 2:
+            return algebraic_expression(complex_value(value))
+        return self(value, conjugate)
 
     def root(self, field: Field, conjugate: int) -> Expression:
         """A root over parameters in radicals; without a short form, a symbol with the generator's name."""

@@ -156,6 +156,8 @@ def eliminate(given: Terms, limits: Limits, orders: list[int] | None = None) -> 
     """Run EG. ``orders`` is the start of the vector γ, by default the order of the system in every row."""
     if not any(given.rows):
         raise RankError("the zero operator does not have full rank: everything solves it")
+    if len({j for row in given.rows for j in row}) < given.size:
+        raise dependent_equations()
     terms = given.cleared
     budget = _Budget(terms, limits)
     gamma = list(orders or [max(terms.orders)] * terms.size)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from sage.arith.functions import lcm
+from sage.arith.misc import gcd
 from sage.combinat.combinat import stirling_number2
 
 from ..arithmetic.fields import Polynomial
@@ -61,7 +63,10 @@ def require_row_reduced(lazy: Terms, limits: Limits) -> None:
             "give the operator with rational coefficients, or with an invertible row frontal matrix"
         ) from None
     except LimitError as error:
-        raise LimitError(f"the row frontal matrix was not shown to be invertible: {error}") from None
+        raise LimitError(
+            "the row frontal matrix was not shown to be invertible. If a row is written with too high an order, "
+            f"correct that first: from_terms takes one order for each row. For that matrix, {error}"
+        ) from None
 
 
 def dimension(terms: Terms, limits: Limits) -> int:
@@ -71,15 +76,22 @@ def dimension(terms: Terms, limits: Limits) -> int:
     return sum(terms.orders)
 
 
-def singular_polynomial(exact: Terms) -> Polynomial:
-    """A polynomial that vanishes at every pole of a coefficient and every finite singular point of a solution."""
-    ring = exact.functions.ring()
-    rows = [_frontal_row_in_d(row, ring) for row in full_row_reduction(exact).rows.values()]
-    product = determinant(diagonal_blocks(ring, rows))
+def singular_polynomial(exact: Terms, with_right_sides: bool) -> Polynomial:
+    """
+    A polynomial that vanishes at every pole of a coefficient and every finite singular point of a solution.
+
+    ``with_right_sides`` adds the common factors of rows, which make ``L(y) = b`` singular only for nonzero b.
+    """
+    ring, reduction = exact.functions.ring(), full_row_reduction(exact)
+    factors = [determinant(diagonal_blocks(ring, [_frontal_row_in_d(row, ring) for row in reduction.rows.values()]))]
     for row in exact.rows:
-        for denominator in {c.denominator() for c in _in_d(_exact_entries(row), exact.functions).values()}:
-            product = product.lcm(denominator)
-    return product
+        coefficients = _in_d(_exact_entries(row), exact.functions).values()
+        factors += {c.denominator() for c in coefficients}
+        if with_right_sides:
+            factors.append(gcd([c.numerator() for c in coefficients]))
+    if with_right_sides:
+        factors += [content >> content.valuation() for content in reduction.contents]
+    return lcm(factors)
 
 
 def _exact_entries(row: Any) -> ExactRow:

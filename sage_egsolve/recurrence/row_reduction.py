@@ -54,6 +54,8 @@ class RowReduction:
     def __init__(self, terms: Terms, track: bool = False) -> None:
         self._polynomials = terms.functions.ring()
         self.rows: dict[int, ExactRow] = {}
+        # The common factors that rows were divided by.
+        self.contents: list[Any] = []
         self.transformation: dict[int, ExactRow] = {}
         for i, row in enumerate(terms.cleared.rows):
             entries = (((e, j), self._polynomials(s.exact)) for j in row for e, s in enumerate(row[j]))
@@ -85,7 +87,7 @@ class RowReduction:
             self.rows.pop(i, None)
             return
         self.rows[i] = ClearedPolynomials(self._polynomials).lowered_primitive(row)
+        key = next(iter(row))
+        self.contents.append(row[key] // self.rows[i][key])
         if transformation:
-            key = next(iter(row))
-            factor = self.rows[i][key] / row[key]
-            self.transformation[i] = {key: factor * entry for key, entry in transformation.items()}
+            self.transformation[i] = {key: entry / self.contents[-1] for key, entry in transformation.items()}

@@ -17,9 +17,11 @@ from ..arithmetic.series import Series
 from ..limits import integer
 from .classes import SolutionClass, exponent_key, is_same_number
 from .expansion import Expansion, LocalVariable, Piece, constant_names, constants_ring, legend
+from .provenance import Provenance
 from .regular import RegularSolution, lazy_value
 
 _LONGEST_DENSE = 10**6
+_COMPARED = 10
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,19 @@ class Basis(DisplayedList):
             return list(self) == list(other)
         if not isinstance(other, type(self)):
             return False
-        return self._operator == other._operator or list(self) == list(other)
+        if self._operator == other._operator:
+            return True
+        if self._first_terms() != other._first_terms():
+            return False
+        if not self:
+            return True
+        raise ValueError("the first terms agree, but the equality of the bases of two operators cannot be decided")
+
+    def _first_terms(self) -> list[Any]:
+        values = [member.owner.value(member.leading) for member in members_in_order(self._classes)]
+        return [
+            (v.root.value, [[series.terms_below(_COMPARED) for series in part] for part in v.parts]) for v in values
+        ]
 
     def __hash__(self) -> int:
         return hash(len(self))
@@ -233,7 +247,8 @@ class RegularBasis(Basis):
         value = owner.value(member.leading)
         # The leading monomial names a solution for good; its place in the list is only a convention.
         recipe = (methodcaller("solution", value.root.value, -power, component), (self,))
-        return RegularSolution(value, self._is_vector, recipe, (owner, owner.space.stop - shift), is_normal=True)
+        provenance = Provenance(self._operator, owner.space.stop - shift, is_normal=True)
+        return RegularSolution(value, self._is_vector, recipe, provenance)
 
     def solution(self, exponent: Any, log_power: int = 0, component: int = 0) -> RegularSolution:
         r"""

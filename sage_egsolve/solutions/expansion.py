@@ -73,7 +73,7 @@ class LocalVariable:
         for k, terms in enumerate(piece.terms):
             series = sum((spelled(c) * self.base ** ZZ(self.sign * n) for n, c in terms.items()), SR.zero())
             total += series * (self.sign * log(self.base)) ** k if k else series
-        return total * self.base ** (self.sign * spelled(piece.exponent))
+        return total * self.base ** (self.sign * meanings.exponent(piece.exponent, piece.conjugate))
 
 
 def constant_names(count: int, taken: Iterable[str]) -> list[str]:

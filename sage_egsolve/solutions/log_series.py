@@ -12,7 +12,7 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.extensions import Root, root_in
 from ..arithmetic.factors import as_integer
-from ..arithmetic.fields import Field, FieldMap, common_field, embeds
+from ..arithmetic.fields import Field, FieldMap, common_field, embeds, is_parameter_extension
 from ..arithmetic.rings import functions_over, to_series
 from ..arithmetic.series import Series
 from ..expressions.expanding import expand_at_zero
@@ -91,7 +91,7 @@ class LogSeries:
         if shift is None:
             raise ValueError(
                 f"the exponents {self.root.value} and {other.root.value} do not differ by an integer, "
-                "so the sum is no regular solution; use general() or symbolic() for such sums"
+                "so the sum is no regular solution; keep the summands apart, or use general() or symbolic()"
             )
         left, right = (left, right.shifted(-shift)) if shift > 0 else (left.shifted(shift), right)
         zeros = [Series(left.functions.zero())] * self.size
@@ -158,6 +158,8 @@ def scalar_function(value: Any, variable: str) -> LogSeries:
         total = expand_at_zero(value, variable, Limits().max_shifts)
         first, *others = (_monomial(exponent, k, series) for (exponent, k), series in total.items())
         return sum(others, first)
+    if is_parameter_extension(parent(value)):
+        return _monomial(0, 0, Series(functions_over(parent(value), variable)(value)))
     series, precision = to_series(value, variable)
     if precision is not None:
         raise ValueError(f"the O-term of {value} would be lost; give a polynomial or a lazy series")

@@ -15,7 +15,7 @@ from .classes import exponent_key
 
 def singular_points(terms: Terms, at_infinity: Terms | None) -> tuple[Any, ...]:
     points, others = [], []
-    for factor, _ in irreducible_factors(singular_polynomial(terms)):
+    for factor, _ in irreducible_factors(singular_polynomial(terms, True)):
         root = adjoin_root(terms.field, factor)
         if root.degree == 1:
             points.append(root.value)
@@ -26,6 +26,6 @@ def singular_points(terms: Terms, at_infinity: Terms | None) -> tuple[Any, ...]:
             others += [root.value] if meanings.is_unsolved(root.field) else roots
         else:
             points += [complex_value(conjugate.convert(root.value)) for conjugate in conjugates(root, 1)]
-    if at_infinity is not None and not singular_polynomial(at_infinity)[0]:
+    if at_infinity is not None and not singular_polynomial(at_infinity, False)[0]:
         others.append(Infinity)
     return (*sorted(points, key=exponent_key), *others)

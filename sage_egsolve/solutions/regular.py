@@ -1,6 +1,8 @@
 """A regular solution, as a value."""
 
 import operator
+import warnings
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,19 +11,16 @@ from sage.rings.integer import Integer
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 from sage.symbolic.ring import SR
 
-from ..arithmetic.fields import has_parameters, is_parameter_extension
 from ..arithmetic.formatting import DisplayedObject, Text
 from ..arithmetic.lazy_series import to_lazy
 from ..arithmetic.series import Series
 from ..limits import integer
-from ..recurrence.terms import Terms
 from .expansion import Expansion, LocalVariable, Piece
 from .log_series import LogSeries, is_sequence, scalar_function, stacked
 from .plotting import plot_sums
+from .provenance import Provenance, same_data
 
 _SHOWN_TERMS = 7
-# A result of arithmetic may be zero without looking so: this many terms are searched for its first one.
-_SEARCHED_TERMS = 50
 
 
 def lazy_value(components: Any, is_vector: bool) -> Any:
@@ -70,50 +69,28 @@ class RegularSolution(DisplayedObject):
         x^(1/2)*(O(x^7)*log(x) + O(x^7))
     """
 
-    def __init__(
-        self, value: LogSeries, is_vector: bool, recipe: Any, space: Any = None, is_normal: bool = False
-    ) -> None:
-        """``space`` is a class of solutions that holds this one, with the number of terms that tell them apart."""
+    def __init__(self, value: LogSeries, is_vector: bool, recipe: Any, provenance: Provenance | None = None) -> None:
         self._value = value
         self._is_vector = is_vector
         self._recipe = recipe
-        self._space = space
-        self._is_normal = is_normal
+        self._provenance = provenance or Provenance()
         self._series: dict[int, Any] = {}
 
     @cached_property
-    def _normal(self) -> LogSeries:
-        """The value with the least valuation 0 and without zero parts on top, as far as that can be told."""
-        value = self._value
-        if self._is_normal:
-            return value
-        nonzero = [series for part in value.parts for series in part if series]
-        start = min((series.start for series in nonzero), default=0)
-        field = value.root.field
-        # Terms with parameters swell too fast for a long search.
-        searched = _SHOWN_TERMS if has_parameters(field) or is_parameter_extension(field) else _SEARCHED_TERMS
-        stop = (
-            max(start, start if value.expected is None else value.expected) + searched
-            if self._space is None
-            else self._space[1]
-        )
-        parts = list(value.parts)
-        while len(parts) > 1 and not any(self._may_be_nonzero(series, stop) for series in parts[-1]):
-            parts.pop()
-        lowest = min((n for s in nonzero if (n := _valuation_below(s, stop)) is not None), default=None)
-        if lowest is None and self._space is not None:
-            return LogSeries(value.root, [[Series(value.functions.zero())] * value.size])
-        return LogSeries(value.root, parts).shifted(start if lowest is None else lowest)
+    def _normal_form(self) -> tuple[LogSeries, bool]:
+        return self._provenance.normal_form(self._value)
 
-    def _may_be_nonzero(self, series: Series, stop: int) -> bool:
-        return bool(series) if self._space is None else _valuation_below(series, stop) is not None
+    @property
+    def _normal(self) -> LogSeries:
+        return self._normal_form[0]
 
     def exponent(self) -> Any:
         r"""
         Return `\lambda`, chosen so that the least valuation of the series is 0.
 
-        A series that comes from arithmetic or a right-hand side can be zero without looking so. If its first
-        50 terms vanish (7 with parameters), `\lambda` is a lower bound. Linear combinations of one basis are always decided.
+        A value that comes from arithmetic can be zero without looking so. If no nonzero term is found (see
+        :ref:`limits`), `\lambda` is a lower bound, and a warning says so. Linear combinations of the solutions of
+        one operator are always decided.
 
         EXAMPLES::
 
@@ -123,7 +100,10 @@ class RegularSolution(DisplayedObject):
             sage: [QQbar(w.exponent()) for w in (theta^2 - 2 + x).regular_solutions()]
             [-1.414213562373095?, 1.414213562373095?]
         """
-        return self._normal.root.value
+        value, is_certain = self._normal_form
+        if not is_certain:
+            warnings.warn("no nonzero term was found, so the exponent is only a lower bound", stacklevel=2)
+        return value.root.value
 
     def log_degree(self) -> Integer:
         r"""
@@ -215,9 +195,9 @@ class RegularSolution(DisplayedObject):
         sums = [e.subs(values) for e in self._expansion(integer(prec, "prec", 1))._expressions()]
         return plot_sums(sums, self._value.variable, interval, part, options)
 
-    def derivative(self, count: int = 1) -> "RegularSolution":
+    def derivative(self, *arguments: Any) -> "RegularSolution":
         r"""
-        Return the derivative of order ``count`` with respect to `x`.
+        Return the derivative with respect to `x`. As in Sage, the arguments may give the variable and the order.
 
         EXAMPLES::
 
@@ -227,15 +207,40 @@ class RegularSolution(DisplayedObject):
             sage: (2*theta - 1).regular_solutions()[0].derivative()
             x^(-1/2)*(1/2 + O(x^7))
         """
-        count, value = 1 if str(count) == self._value.variable else integer(count, "count", 0), self._value
+        count, value = _derivative_order(arguments, self._value.variable), self._value
         for _ in range(count):
             value = value.theta().mapped(lambda series: series.scaled(1, -1))
-        return RegularSolution(value, self._is_vector, (operator.methodcaller("derivative", count), (self,)))
+        recipe = (operator.methodcaller("derivative", count), (self,))
+        return RegularSolution(value, self._is_vector, recipe, self._derived)
 
     diff = derivative
 
-    def _under(self, terms: Terms, recipe: Any) -> "RegularSolution":
-        return RegularSolution(self._value.under(terms), self._is_vector, recipe)
+    def is_zero(self) -> bool:
+        r"""
+        Return whether this is zero, or raise ``ValueError`` if that cannot be decided.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: v, u = (theta^2 - x).regular_solutions()
+            sage: (v - u).is_zero(), (v - v).is_zero()
+            (False, True)
+        """
+        value, is_certain = self._normal_form
+        if not is_certain:
+            raise ValueError("the first terms vanish, but whether all do cannot be decided")
+        return not value
+
+    def __bool__(self) -> bool:
+        """As for Sage's lazy series, false only with a proof."""
+        return bool(self._normal)
+
+    @property
+    def _derived(self) -> Provenance:
+        """The provenance of a derivative or a multiple."""
+        return Provenance(may_cancel=self._provenance.may_cancel and self._provenance.operator is None)
 
     def __getitem__(self, component: int) -> "RegularSolution":
         if not self._is_vector:
@@ -248,11 +253,8 @@ class RegularSolution(DisplayedObject):
         if isinstance(other, int | Integer) and other == 0:
             return self
         total = self._value + log_series(other, self._value.variable)
-        space = None
-        if isinstance(other, RegularSolution) and self._space and other._space and self._space[0] is other._space[0]:
-            # The sum is written with the lower exponent, from which the deciding terms reach further.
-            space = (self._space[0], max(self._space[1], other._space[1]))
-        return RegularSolution(total, self._is_vector, (operator.add, (self, other)), space)
+        provenance = self._provenance.plus(other._provenance) if isinstance(other, RegularSolution) else None
+        return RegularSolution(total, self._is_vector, (operator.add, (self, frozen(other))), provenance)
 
     __radd__ = __add__
 
@@ -273,8 +275,10 @@ class RegularSolution(DisplayedObject):
         series = factor.parts[0][0]
         is_constant = len(factor.parts) == 1 and not factor.root.value and series.start == 0 and series.stop in (0, 1)
         product = factor * value if other_is_vector else value * factor
-        space = self._space if is_constant and not other_is_vector else None
-        return RegularSolution(product, self._is_vector or other_is_vector, (operator.mul, (self, other)), space)
+        is_scaled = is_constant and not other_is_vector
+        provenance = replace(self._provenance, is_normal=False) if is_scaled else None
+        recipe = (operator.mul, (self, frozen(other)))
+        return RegularSolution(product, self._is_vector or other_is_vector, recipe, provenance)
 
     __rmul__ = __mul__
 
@@ -282,18 +286,13 @@ class RegularSolution(DisplayedObject):
         return self * (Integer(1) / other)
 
     def __eq__(self, other: object) -> bool:
-        if self is other:
+        if same_data(self, other):
             return True
         try:
             difference = self - other
         except (TypeError, ValueError):
             return False
-        value = difference._normal
-        if not value:
-            return True
-        if any(series[0] for part in value.parts for series in part):
-            return False
-        raise ValueError("the first terms agree, but equality cannot be decided")
+        return difference.is_zero()
 
     def __hash__(self) -> int:
         return hash((self._value.variable, self._value.size))
@@ -302,7 +301,16 @@ class RegularSolution(DisplayedObject):
         return self._expansion(_SHOWN_TERMS)._format(style)
 
 
-def _valuation_below(series: Series, stop: int) -> int | None:
-    if not series.lazy:
-        return series.start if series else None
-    return next((n for n in range(series.start, stop) if series[n]), None)
+def frozen(value: Any) -> Any:
+    """An operand for a recipe, which a later change of the caller's list or vector must not reach."""
+    return tuple(value) if is_sequence(value) else value
+
+
+def _derivative_order(arguments: tuple[Any, ...], variable: str) -> int:
+    """The order that arguments such as (), (2,), (x, 2) or (x, x) ask for."""
+    count, follows_variable = 0, False
+    for argument in arguments:
+        is_variable = str(argument) == variable
+        count += 1 if is_variable else integer(argument, "the order of a derivative", 0) - follows_variable
+        follows_variable = is_variable
+    return count if arguments else 1

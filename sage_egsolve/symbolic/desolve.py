@@ -11,7 +11,7 @@ from ..limits import Limits, integer
 from ..solutions.basis import RegularBasis
 from ..solutions.expansion import Expansion, Piece
 from ..solutions.particular import particular
-from ..solutions.regular import RegularSolution
+from ..solutions.provenance import Provenance
 from .conditions import apply_conditions
 from .local_system import local_system
 from .problem import Problem, read_problem
@@ -108,7 +108,7 @@ def _solve(problem: Problem, constants: Constants, prec: int, keywords: dict[str
     _require_independent(problem, operator, keywords)
     basis = operator.regular_solutions(**keywords)
     elimination = operator._elimination(keywords)
-    solutions = [RegularSolution(particular(elimination, side, True, limits), False, None)._normal for side in sides]
+    solutions = [Provenance().normal_form(particular(elimination, side, True, limits))[0] for side in sides]
     parts = superpositions(basis._classes, solutions, problem.names)
     check_relations(constants, operator, parts, prec)
     apply_conditions(problem, parts, constants.meanings)

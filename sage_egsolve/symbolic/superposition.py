@@ -67,7 +67,7 @@ class Superposition:
             for own, part in zip(terms, solution.parts):
                 for n, c in part[component].terms_below(stop - shift).items():
                     own[n + shift - origin] = own.get(n + shift - origin, 0) + weight * meanings(c, self.conjugate)
-        exponent = meanings(self.exponent + origin, self.conjugate)
+        exponent = meanings.exponent(self.exponent + origin, self.conjugate)
         return Piece(exponent, terms, [stop - origin] * len(terms))
 
 
