@@ -3,10 +3,10 @@
 from random import Random
 
 import pytest
-from sage.all import QQ, LaurentSeriesRing, O, PolynomialRing, PowerSeriesRing, QQbar, QuadraticField, matrix
+from sage.all import QQ, SR, LaurentSeriesRing, O, PolynomialRing, PowerSeriesRing, QQbar, QuadraticField, exp, matrix
 
 from sage_egsolve import LimitError, RankError
-from systems import algebra, components, exact
+from systems import algebra, components, exact, lazy
 
 A, theta, x = algebra(PowerSeriesRing(QQ, "x"))
 a2 = -1 + x + x**2 + O(x**3)
@@ -327,3 +327,49 @@ def test_exponents_forty_apart():
     L = (1 + x + x**2 + O(x**3)) * theta**2 + (-40 + x + O(x**3)) * theta + 2 * x + O(x**3)
     result = verify(L, samples=1)
     assert (result.valuations(), list(result.rejected()), result[0].precision()) == ([40], [0], 43)
+
+
+def test_a_witness_with_a_far_root_is_skipped():
+    left = A.matrix([[x, 0, 0], [1, x, 0], [1, theta, x**2]])
+    known = left * A.matrix([[theta - 1, 0, x], [x, theta + 1, 0], [x, 0, theta - x]])
+    known *= A.matrix([[1, 0, theta], [0, 1, 1], [0, 0, x]])
+    last = [O(x**3) * (theta - x), O(x**2) * (theta - x), O(x) * (theta - 1)]
+    result = verify(known + A.matrix([[0, O(x) * theta, O(x) * theta], [O(x), O(x**2), 0], last]), samples=0)
+    assert not result and not result.undecided()
+
+
+def test_the_cap_hides_no_limit_of_the_data():
+    assert repr(verify((1 + O(x)) * theta + x**30)) == "[c1 - 1/30*c1*x^30 + O(x^31)]"
+    assert repr(verify(theta - x + O(x**2), prec=2)) == "[c1 + c1*x + O(x^2)]"
+
+
+def test_triangular_system_with_many_shifts():
+    L = A.matrix([[theta + O(x), 0], [1 + O(x), x**25]])
+    assert repr(verify(L)) == "[(-c1 + O(x), c1*x^-25 + O(x^-24))]"
+    assert verify(L, is_regular=True).valuations() == [-25]
+
+
+def test_counterexample_with_a_zero_known_part():
+    assert not verify(big_o(0) * theta**2 + O(x) * theta).undecided()
+
+
+def test_default_precision_is_kept():
+    _, eta, z = algebra(PowerSeriesRing(QQ, "x", default_prec=50))
+    assert (exp(lazy()[2]) * eta.parent().D() + O(z**40)).coefficients()[1].prec() == 49
+
+
+def test_symbolic_o_terms_are_refused():
+    X = SR.var("x")
+    for value in ((X**3).Order(), exp(X).series(X, 3), 1 + X * exp(X).series(X, 3)):
+        with pytest.raises(ValueError, match="O-term"):
+            A.from_coefficients([value, 1])
+
+
+def test_more_constants_than_conditions():
+    # Three constants at x^0 meet two conditions at x^4, so some solution begins at x^0, though none is invariant.
+    exponents = [0, 0, 0, 4, 4]
+    L = A.matrix(
+        [[(theta - e) * (i == j) + (i + 2 * j) * x + O(x**3) for j in range(5)] for i, e in enumerate(exponents)]
+    )
+    result = verify(L, samples=2)
+    assert result.valuations() == [0, 4] and result[0].precision() == (0, 0, 0, 1, 1)

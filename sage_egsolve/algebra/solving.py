@@ -114,7 +114,7 @@ class SolverMethods:
 
         INPUT:
 
-        - ``prec`` -- for a truncated operator only: report no term from `x^{\mathrm{prec}}` on
+        - ``prec`` -- for a truncated operator only: report no term from `x^{\mathrm{prec}}` on, but always the first
         - ``limits`` -- see :ref:`limits`
 
         OUTPUT:
@@ -147,7 +147,7 @@ class SolverMethods:
 
         INPUT:
 
-        - ``prec`` -- for a truncated operator only: report at most ``prec`` terms of each family
+        - ``prec`` -- for a truncated operator only: report at most ``prec`` terms of each family, but always one
         - ``limits`` -- see :ref:`limits`
 
         OUTPUT:

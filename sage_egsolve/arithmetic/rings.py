@@ -55,6 +55,8 @@ class Coefficients:
     has_poles: bool
     field: Field
     variable: str
+    # Where a ring with O-terms cuts an infinite series.
+    default_prec: int | None = None
 
     @classmethod
     def of_ring(cls, ring: Any) -> "Coefficients":
@@ -70,7 +72,7 @@ class Coefficients:
         field, (variable,) = constant_field(constants), ring.variable_names()
         if has_parameters(field) and variable in field.variable_names():
             raise ValueError(f"{variable} is the name of both the series variable and a parameter")
-        return cls(*shape, field, variable)
+        return cls(*shape, field, variable, int(ring.default_prec()) if shape[0] is Kind.TRUNCATED else None)
 
     @classmethod
     def of_values_in(cls, ring: Any, variable: str) -> "Coefficients":
@@ -93,7 +95,8 @@ class Coefficients:
             return self.functions if self.has_poles else self.functions.ring()
         if self.kind is Kind.LAZY:
             return (LazyLaurentSeriesRing if self.has_poles else LazyPowerSeriesRing)(self.field, self.variable)
-        return (LaurentSeriesRing if self.has_poles else PowerSeriesRing)(self.field, self.variable)
+        ring = LaurentSeriesRing if self.has_poles else PowerSeriesRing
+        return ring(self.field, self.variable, default_prec=self.default_prec)
 
     def contains(self, other: "Coefficients") -> bool:
         return (
@@ -107,7 +110,10 @@ class Coefficients:
         if self.variable != other.variable:
             raise TypeError(f"several series variables: {self.variable} and {other.variable}")
         field = common_field(self.field, other.field)
-        return Coefficients(max(self.kind, other.kind), self.has_poles or other.has_poles, field, self.variable)
+        kind, has_poles = max(self.kind, other.kind), self.has_poles or other.has_poles
+        return Coefficients(
+            kind, has_poles, field, self.variable, max(self.default_prec or 0, other.default_prec or 0) or None
+        )
 
     def holding(self, series: Series) -> "Coefficients":
         """This ring, with poles or infinite series if ``series`` needs them."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from functools import cached_property
-from graphlib import TopologicalSorter
 from typing import Any
 
 from sage.combinat.permutation import Permutation
@@ -13,31 +12,42 @@ from ..arithmetic.numerators import ClearedPolynomials
 from .terms import Row
 
 
+def _matching(pattern: Sequence[Collection[int]]) -> dict[int, int]:
+    """A row for each column, found by augmenting paths."""
+    row_of: dict[int, int] = {}
+    for first in range(len(pattern)):
+        # Each column that is reached remembers its row and the column that led to that row.
+        reached: dict[int, tuple[int, int | None]] = dict.fromkeys(pattern[first], (first, None))
+        queue = list(reached)
+        for column in queue:
+            if column not in row_of:
+                break
+            new = [j for j in pattern[row_of[column]] if j not in reached]
+            reached.update(dict.fromkeys(new, (row_of[column], column)))
+            queue += new
+        else:
+            raise AssertionError("a matrix of full rank has a perfect matching")
+        last: int | None = column
+        while last is not None:
+            row_of[last], last = reached[last]
+    return row_of
+
+
 def triangular_blocks(pattern: Sequence[Collection[int]]) -> list[tuple[list[int], list[int]]]:
     """
     Split a square pattern with a perfect matching into diagonal blocks ``(rows, columns)``.
 
     The rows of a block have entries in its own columns and in those of earlier blocks only.
     """
-    size = len(pattern)
-    if size == 1:
-        return [([0], [0])]
-    # Imported late: scalar equations should not pay for loading SciPy.
-    from scipy.sparse import csgraph, csr_matrix
-
-    rows, columns = zip(*((i, j) for i, row in enumerate(pattern) for j in row))
-    graph = csr_matrix(([1] * len(rows), (rows, columns)), shape=(size, size))
-    row_of = csgraph.maximum_bipartite_matching(graph, perm_type="row").tolist()
-    labels = csgraph.connected_components(graph[row_of], connection="strong")[1].tolist()
-    members: dict[int, list[int]] = {}
-    for column, label in enumerate(labels):
-        members.setdefault(label, []).append(column)
-    earlier = {
-        label: {labels[j] for column in block for j in pattern[row_of[column]]} - {label}
-        for label, block in members.items()
-    }
-    order = TopologicalSorter(earlier).static_order()
-    return [([row_of[column] for column in members[label]], members[label]) for label in order]
+    row_of, columns = _matching(pattern), range(len(pattern))
+    # For each column, the bits of all columns that it depends on. Those of one block have the same.
+    needs = [sum(1 << j for j in pattern[row_of[column]]) for column in columns]
+    for k in columns:
+        needs = [bits | needs[k] if bits >> k & 1 else bits for bits in needs]
+    blocks: dict[int, list[int]] = {}
+    for column in sorted(columns, key=lambda j: needs[j].bit_count()):
+        blocks.setdefault(needs[column], []).append(column)
+    return [([row_of[column] for column in block], block) for block in blocks.values()]
 
 
 def _fraction_free(rows: list[list[Any]], above: bool) -> Any:

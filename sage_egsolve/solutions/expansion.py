@@ -86,8 +86,8 @@ def constant_names(count: int, taken: Iterable[str]) -> list[str]:
 
 
 def constants_ring(field: Field, names: list[str]) -> Any:
-    """The polynomials in the constants of a general solution; ``field`` itself if there are none."""
-    return PolynomialRing(field, len(names), names) if names else field
+    """The polynomials in the constants of a general solution."""
+    return PolynomialRing(field, len(names), names)
 
 
 def legend(roots: Iterable[Scalar], style: Text) -> list[str]:

@@ -6,7 +6,7 @@ rank, one set of candidate exponents, and one bound on the equations that decide
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
@@ -15,6 +15,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from ..arithmetic.fields import Polynomial, fresh_name, names_in
 from ..errors import RankError
 from ..limits import Limits
+from ..recurrence.blocks import triangular_blocks
 from ..recurrence.elimination import Elimination, eliminate
 from ..recurrence.equations import Equation, sparse_sum
 from ..recurrence.terms import Row
@@ -30,11 +31,16 @@ _PYTHON_COST = 30
 
 @dataclass(frozen=True)
 class Bounds:
-    """The factors of the determinant, the pivots, and the most shifts of one row."""
+    """
+    The factors of the determinant, the pivots, and the most shifts of one row.
+
+    A root may stand for a valuation up to ``depth`` below it, unless the bounds come from one run of EG.
+    """
 
     determinants: list[Polynomial]
     pivots: list[Polynomial]
     depth: int
+    is_one_run: bool = True
 
 
 class Unbounded(Exception):
@@ -61,10 +67,33 @@ def find_bounds(system: PartialSystem, limits: Limits) -> tuple[Bounds, Eliminat
     if _misses_unknown_terms(system, elimination):
         determinants = [block.determinant for block in elimination.blocks]
         return Bounds(determinants, [step.pivot for step in elimination.steps], elimination.depth), elimination
+    if len(blocks := triangular_blocks(system.pattern())) > 1:
+        return _bounds_by_blocks(system, blocks, limits), elimination
     for symbols in _SYMBOL_COUNTS:
         with suppress(_OutOfSymbols):
             return _SymbolicRun(system, symbols).bounds(), elimination
     raise everything
+
+
+def _bounds_by_blocks(system: PartialSystem, blocks: list[tuple[list[int], list[int]]], limits: Limits) -> Bounds:
+    """Earlier blocks are right-hand sides of later ones, so the depths add along each chain of blocks."""
+    pattern, determinants, pivots = system.pattern(), [], []
+    depths: dict[int, int] = {}
+    for rows, columns in blocks:
+        own = bounds_of_part(system, rows, columns, limits)
+        determinants += own.determinants
+        pivots += own.pivots
+        before = max((depths.get(j, 0) for i in rows for j in pattern[i]), default=0)
+        depths.update(dict.fromkeys(columns, before + own.depth))
+    return Bounds(determinants, pivots, max(depths.values()), not any(depths.values()))
+
+
+def bounds_of_part(system: PartialSystem, rows: list[int], columns: list[int], limits: Limits) -> Bounds:
+    """The bounds of a square part of the system, with the depth counted from the starts of the whole rows."""
+    part = system.restricted(rows, columns)
+    bounds, _ = find_bounds(part, limits)
+    later = max(start - system.starts[i] for start, i in zip(part.starts, rows))
+    return replace(bounds, depth=bounds.depth + later)
 
 
 def _misses_unknown_terms(system: PartialSystem, elimination: Elimination) -> bool:

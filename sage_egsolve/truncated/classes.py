@@ -1,22 +1,27 @@
 """For each class of exponents of a system with unknown terms: the candidate valuations and the reach of a proof."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from random import Random
+from typing import Any
+
+from sage.matrix.constructor import matrix
 
 from ..arithmetic.extensions import Root, root_in
 from ..arithmetic.factors import irreducible_factors
 from ..arithmetic.fields import Polynomial
-from ..errors import RankError
+from ..errors import LimitError, RankError
 from ..limits import Limits
 from ..recurrence.blocks import triangular_blocks
 from ..recurrence.elimination import Elimination, eliminate
 from ..solver.exponents import class_roots, offsets
-from .bounds import Bounds, Unbounded, find_bounds
+from .bounds import Bounds, Unbounded, bounds_of_part, find_bounds
 from .evidence import Prolongation, generic_choice
-from .system import PartialSystem
+from .system import Choice, PartialSystem
 
 # Without bounds, an unknown root is placed up to this far past the last unknown term in search of a refutation.
 _SEARCH_DISTANCE = 8
+_FARTHEST_WITNESS_ROOT = 200
 
 
 @dataclass(frozen=True)
@@ -47,12 +52,31 @@ class TruncatedClass:
     search: Reach
     blocking: list[str] = field(default_factory=list)
     most_logs: int = 1
-    # A valuation that exists in every prolongation because nothing lies above it.
-    certain: int | None = None
+    # The valuations that every prolongation has because there are fewer conditions than constants.
+    certain: frozenset[int] = frozenset()
+    _solved: dict[Any, Prolongation | None] = field(default_factory=dict)
 
     @property
     def is_bounded(self) -> bool:
         return self.reach is self.search
+
+    @property
+    def has_fixed_leading_monomials(self) -> bool:
+        """With logs and a known invertible leading matrix, each root adds the same kernel in every prolongation."""
+        return self.logs and self.is_bounded and self.search.depth == 0 and 0 not in self.system.known_lags
+
+    def solved(self, choice: Choice) -> Prolongation | None:
+        """The prolongation for ``choice``, unless it lacks full rank or has a root too far out to be worth solving."""
+        key = tuple(sorted((g, str(polynomial)) for g, polynomial in choice.items() if polynomial))
+        if key not in self._solved:
+            span = 2 * (self.search.top - self.candidates[0] + self.search.depth) + _FARTHEST_WITNESS_ROOT
+            limits = self.limits if self.is_bounded else replace(self.limits, max_gap=min(self.limits.max_gap, span))
+            try:
+                elimination = eliminate(self.system.prolongation(choice), limits)
+                self._solved[key] = Prolongation(elimination, self.root, self.logs, limits)
+            except (RankError, LimitError):
+                self._solved[key] = None
+        return self._solved[key]
 
 
 def _offsets(polynomials: list[Polynomial], root: Root) -> list[int]:
@@ -75,20 +99,45 @@ def truncated_classes(system: PartialSystem, logs: bool, limits: Limits) -> list
                 f"more terms are needed in place of {', '.join(unbounded.names)}"
             ) from None
         return [_unbounded_class(system, zero, eliminations, unbounded.names, limits)]
-    classes = []
-    for root in class_roots(bounds.determinants) if logs else [zero]:
-        if candidates := _offsets(bounds.determinants, root):
-            reach = Reach(_top(bounds, root, 0), bounds.depth, list(range(system.size)))
-            factors = (
-                [pair for polynomial in bounds.determinants for pair in irreducible_factors(polynomial)] if logs else []
-            )
-            most_logs = sum(count * len(offsets(factor, root)) for factor, count in factors) or 1
-            certain = None if _offsets(bounds.pivots, root) else candidates[-1]
-            samples = [Prolongation(elimination, root, logs, limits)]
-            classes.append(
-                TruncatedClass(system, root, logs, limits, candidates, samples, reach, reach, [], most_logs, certain)
-            )
-    return classes
+    roots = class_roots(bounds.determinants) if logs else [zero]
+    return [
+        _bounded_class(system, root, logs, bounds, elimination, limits)
+        for root in roots
+        if _offsets(bounds.determinants, root)
+    ]
+
+
+def _bounded_class(
+    system: PartialSystem, root: Root, logs: bool, bounds: Bounds, elimination: Elimination, limits: Limits
+) -> TruncatedClass:
+    reach = Reach(_top(bounds, root, 0), bounds.depth, list(range(system.size)))
+    known = Prolongation(elimination, root, logs, limits)
+    # Each root of the determinant in this class, as often as its multiplicity.
+    roots = [
+        n
+        for polynomial in bounds.determinants
+        for factor, count in irreducible_factors(polynomial)
+        for n in offsets(factor, root) * count
+    ]
+    certain = set()
+    if bounds.is_one_run and not _offsets(bounds.pivots, root):
+        # Without constraints a root gives its kernel, and each later root takes one condition, or a logarithm.
+        is_known = bounds.depth == 0 and 0 not in system.known_lags
+        for v in set(roots):
+            nullity = _nullity(elimination, v) if is_known and not logs else 1
+            if logs or nullity > sum(n > v for n in roots):
+                certain.add(v)
+    candidates = sorted({*roots, *known.valuations})
+    most_logs = len(roots) if logs else 1
+    return TruncatedClass(
+        system, root, logs, limits, candidates, [known], reach, reach, [], most_logs, frozenset(certain)
+    )
+
+
+def _nullity(elimination: Elimination, n: int) -> int:
+    size = elimination.terms.size
+    entries = {(i, j): p(n) for i, equation in enumerate(elimination.equations) for j, p in equation.term(0).items()}
+    return size - matrix(elimination.terms.field, size, size, entries).rank()
 
 
 def _generic_eliminations(system: PartialSystem, limits: Limits) -> list[Elimination]:
@@ -118,18 +167,12 @@ def _reach_of_bounded_part(system: PartialSystem, zero: Root, lowest: int, limit
     rows: list[int] = []
     columns: list[int] = []
     excluded: set[int] = set()
-    bounds, part = None, system
+    bounds = None
     for own_rows, own_columns in reversed(triangular_blocks(pattern)):
         if excluded.isdisjoint(own_columns):
-            try:
-                larger = system.restricted(own_rows + rows, own_columns + columns)
-                bounds, part = find_bounds(larger, limits)[0], larger
+            with suppress(Unbounded):
+                bounds = bounds_of_part(system, own_rows + rows, own_columns + columns, limits)
                 rows, columns = own_rows + rows, own_columns + columns
                 continue
-            except Unbounded:
-                pass
         excluded.update(j for i in own_rows for j in pattern[i])
-    if bounds is None:
-        return None
-    later = max(start - system.starts[i] for start, i in zip(part.starts, rows))
-    return Reach(_top(bounds, zero, lowest), bounds.depth + later, columns)
+    return None if bounds is None else Reach(_top(bounds, zero, lowest), bounds.depth, columns)

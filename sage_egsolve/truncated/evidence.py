@@ -12,16 +12,16 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.extensions import Root
 from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series
-from ..errors import LimitError, RankError
 from ..limits import Limits
-from ..recurrence.elimination import Elimination, eliminate
+from ..recurrence.elimination import Elimination
 from ..recurrence.terms import Terms
 from ..solver.exponents import ExponentClass
 from ..solver.spaces import Space
 from .system import Choice, PartialSystem
-from .window import TERM, Key, Vector, values_at
+from .window import TERM, Key, Vector
 
 _SIMPLE_CHOICES = 6
+_RANDOM_TERMS = 4
 
 
 class Prolongation:
@@ -53,19 +53,19 @@ class Prolongation:
             if shift >= valuation
         ]
 
+    def attains(self, valuation: int, keys: list[Key]) -> bool:
+        """Whether the solutions whose valuation is at least ``valuation`` take all values at ``keys``."""
+        dimension = sum(n >= valuation for n, _, _ in self.space.heads)
+        return len(keys) <= dimension and self.projection(valuation, keys).dimension() == len(keys)
+
     def projection(self, valuation: int, keys: list[Key]) -> Any:
         """The space of the values at ``keys`` of the solutions whose valuation is at least ``valuation``."""
-        vectors = self.vectors(valuation, max(key[1] for key in keys) + 1)
-        field = self.space.exponents.field
-        return matrix(field, len(vectors), len(keys), values_at(vectors, keys)).row_space()
-
-
-def solved(system: PartialSystem, choice: Choice, root: Root, logs: bool, limits: Limits) -> Prolongation | None:
-    """The prolongation for ``choice``, unless it is of no use as evidence."""
-    try:
-        return Prolongation(eliminate(system.prolongation(choice), limits), root, logs, limits)
-    except (RankError, LimitError):
-        return None
+        rows = [
+            [parts[k][j][n - shift] * factorial(k) if k < len(parts) else 0 for _, n, k, j in keys]
+            for (shift, _, _), parts in self._parts.items()
+            if shift >= valuation
+        ]
+        return matrix(self.space.exponents.field, len(rows), len(keys), rows).row_space()
 
 
 def generic_choice(system: PartialSystem, random: Random, length: int) -> Choice:
@@ -78,10 +78,13 @@ def generic_choice(system: PartialSystem, random: Random, length: int) -> Choice
     return {g: ring([number() for _ in range(length)]) for g in range(len(system.unknowns))}
 
 
-def simple_choices(system: PartialSystem, random: Random, length: int) -> Iterator[Choice]:
-    """Prolongations that are easy to read come first."""
-    ring = system.known.functions.ring()
+def simple_choices(system: PartialSystem, is_for_reading: bool) -> Iterator[Choice]:
+    """Always the same ones. Those that are easy to read come first, or else the one most likely to differ."""
+    ring, random, length = system.known.functions.ring(), Random(0), _RANDOM_TERMS
+    generic = generic_choice(system, random, length)
     yield {}
+    if not is_for_reading:
+        yield generic
     by_lag = sorted(
         range(len(system.unknowns)),
         key=lambda g: system.unknowns[g].start - system.starts[system.unknowns[g].row],
@@ -90,4 +93,4 @@ def simple_choices(system: PartialSystem, random: Random, length: int) -> Iterat
         yield {g: ring.one()}
     for size in (1, length):
         yield {g: ring([random.randint(-3, 3) for _ in range(size)]) for g in by_lag}
-    yield generic_choice(system, random, length)
+    yield generic

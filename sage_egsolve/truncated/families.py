@@ -78,7 +78,7 @@ class Families(DisplayedList):
                 # A failed term is proved to vary, unless bounds are lacking or a system was relaxed for its logs.
                 is_proved = owner.is_bounded and not (owner.logs and owner.system.size > 1)
                 for slot in () if is_proved else invariants.failed:
-                    if invariants.counterexample(slot) is None:
+                    if invariants.counterexample(slot, is_for_reading=False) is None:
                         keys = [(label, Integer(slot[1])) for label in labels]
                         self._undecided.update(dict.fromkeys(keys, invariants.helpful_names()))
                 return invariants

@@ -190,6 +190,8 @@ class Family(DisplayedObject):
         """
         if component is not None and not 0 <= integer(component, "the component") < self._size:
             raise IndexError(f"the component must be between 0 and {self._size - 1}, not {component}")
+        if log_power is not None:
+            self.precision(log_power)
         slots = [(k, j) for k, j in self._invariants.failed if component in (None, j) and log_power in (None, k)]
         if not slots:
             raise ValueError("there is no counterexample: this precision is a cap, not a limit of the data; raise prec")

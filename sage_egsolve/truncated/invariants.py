@@ -8,8 +8,8 @@ from sage.matrix.constructor import matrix
 
 from ..recurrence.equations import sparse_sum
 from .classes import TruncatedClass
-from .duality import certain_values, failing_choice, solvable_choice
-from .evidence import Prolongation, simple_choices, solved
+from .duality import certain_values, failing_choices, solvable_choice
+from .evidence import Prolongation, simple_choices
 from .system import Choice
 from .window import CARRIER, TERM, Key, Vector, Window, minus, split_off, values_at, vanishing
 
@@ -34,7 +34,7 @@ class Invariants:
         self.owner, self.valuation = owner, valuation
         system, search = owner.system, owner.search
         if cap is None:
-            cap = max(owner.candidates[-1], valuation) + system.last_unknown_lag + _DEFAULT_CAP
+            cap = max(owner.candidates[-1], valuation) + max(system.last_unknown_lag, system.length or 0) + _DEFAULT_CAP
         self.cap = max(cap, valuation + 1)
         lags = [lag for lag in system.known_lags if lag is not None]
         first_reached = min(valuation + min(lags), self.cap + search.depth) if lags else self.cap + search.depth
@@ -42,9 +42,10 @@ class Invariants:
         self._start = first_reached - search.depth
         if not owner.is_bounded or self._start <= search.top:
             self._start = valuation
-        stop = min(self.cap, max(self._start, search.top, first_reached) + _FIRST_LOOK)
-        while self._scan(stop) and stop < self.cap and self.exists:
-            stop = min(self.cap, 2 * stop - self._start)
+        # The degree of the cap is examined too: the data may end just there.
+        stop = min(self.cap + 1, max(self._start, search.top, first_reached) + _FIRST_LOOK)
+        while self._scan(stop) and stop <= self.cap and self.exists:
+            stop = min(self.cap + 1, 2 * stop - self._start)
 
     def _new_window(self, stop: int) -> Window:
         owner, reaches = self.owner, [reach for reach in (self.owner.search, self.owner.reach) if reach]
@@ -75,6 +76,8 @@ class Invariants:
                 if not self._are_free([*self.pivots, key]):
                     self.failed[k, j] = [*self.pivots, key]
                     continue
+                if n == self.cap:
+                    continue
                 pivot, free = split_off(free, key)
                 assert pivot is not None
                 self.pivots = {p: minus(v, v[key], pivot) if key in v else v for p, v in self.pivots.items()}
@@ -84,6 +87,12 @@ class Invariants:
     def _are_free(self, monomials: list[Key]) -> bool:
         """Whether it is proved that each prolongation has solutions with any values at ``monomials``."""
         owner, window, reach = self.owner, self.window, self.owner.reach
+        if not owner.samples[0].attains(self.valuation, monomials):
+            return False
+        if owner.has_fixed_leading_monomials and all(
+            (n, -k, j) in owner.samples[0].space.heads for _, n, k, j in monomials
+        ):
+            return True
         options = [] if owner.is_bounded else [values_at(self._untouched_polynomials(), monomials)]
         if reach is not None:
             outside = sorted({key for v in window.space for key in v if key[0] == TERM and key[3] not in reach.columns})
@@ -103,7 +112,7 @@ class Invariants:
     @property
     def exists(self) -> bool:
         """Whether it is proved that every prolongation has a solution of this valuation."""
-        return self.valuation == self.owner.certain or any(key[1] == self.valuation for key in self.pivots)
+        return self.valuation in self.owner.certain or any(key[1] == self.valuation for key in self.pivots)
 
     def precision(self, slot: Slot) -> int:
         return self.failed[slot][-1][1] if slot in self.failed else self.cap
@@ -117,33 +126,31 @@ class Invariants:
         window, search = self.window, self.owner.search
         if window.logs > 1 or window.root.field is not window.root.base:
             return
+        sources = [
+            failing_choices(window, monomials, max(monomials[-1][1], search.top) + search.depth)
+            for monomials in failures
+        ]
         for attempt in range(_WITNESS_ATTEMPTS):
             random = Random(attempt)
-            choices = [
-                failing_choice(window, monomials, max(monomials[-1][1], search.top) + search.depth, random)
-                for monomials in failures
-            ]
+            choices = [next(source) for source in sources]
             yield from choices
             if len(choices) > 1:
                 yield sparse_sum(item for choice in choices for item in choice.items())
-            yield solvable_choice(window, random)
+            yield solvable_choice(window, random, attempt > 0)
 
-    def _prolongations(self, failures: list[list[Key]]) -> Iterator[Prolongation]:
-        owner = self.owner
-        simple = simple_choices(owner.system, Random(0), min(self.window.horizon - self._start + 1, 12))
-        for choice in chain(simple, self._witnesses(failures)):
-            if prolongation := solved(owner.system, choice, owner.root, owner.logs, owner.limits):
-                yield prolongation
+    def _prolongations(self, failures: list[list[Key]], is_for_reading: bool = True) -> Iterator[Prolongation]:
+        choices = chain(simple_choices(self.owner.system, is_for_reading), self._witnesses(failures))
+        return filter(None, map(self.owner.solved, choices))
 
     def rejection(self) -> Prolongation | None:
         """A prolongation without a solution of this valuation, if one is found."""
         failures = [monomials for monomials in self.failed.values() if monomials[-1][1] == self.valuation]
         return next((p for p in self._prolongations(failures) if self.valuation not in p.valuations), None)
 
-    def counterexample(self, slot: Slot) -> tuple[Prolongation, Prolongation] | None:
+    def counterexample(self, slot: Slot, is_for_reading: bool = True) -> tuple[Prolongation, Prolongation] | None:
         """Two prolongations whose solutions differ at the first monomial of ``slot`` that is not reported."""
         monomials, first = self.failed[slot], None
-        for prolongation in self._prolongations([monomials]):
+        for prolongation in self._prolongations([monomials], is_for_reading):
             projection = prolongation.projection(self.valuation, monomials)
             if first is None:
                 first = prolongation, projection

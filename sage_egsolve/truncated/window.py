@@ -41,14 +41,17 @@ def minus(vector: Vector, factor: Scalar, other: Vector) -> Vector:
 
 def split_off(vectors: list[Vector], key: Key) -> tuple[Vector | None, list[Vector]]:
     """The last vector that is nonzero at ``key``, scaled to 1 there, and a basis of the vectors that vanish there."""
-    position = next((i for i in reversed(range(len(vectors))) if key in vectors[i]), None)
-    if position is None:
+    positions = [i for i, vector in enumerate(vectors) if key in vector]
+    if not positions:
         return None, vectors
-    pivot = vectors[position]
+    vectors = list(vectors)
+    pivot = vectors.pop(positions.pop())
     if pivot[key] != 1:
         inverse = ~pivot[key]
         pivot = {k: inverse * value for k, value in pivot.items()}
-    return pivot, [minus(v, v[key], pivot) if key in v else v for v in vectors[:position]] + vectors[position + 1 :]
+    for i in positions:
+        vectors[i] = minus(vectors[i], vectors[i][key], pivot)
+    return pivot, vectors
 
 
 def vanishing(vectors: list[Vector], keys: Iterable[Key]) -> list[Vector]:
