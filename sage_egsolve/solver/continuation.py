@@ -6,6 +6,7 @@ from typing import Any
 
 from sage.misc.verbose import get_verbose, verbose
 from sage.rings.integer_ring import ZZ
+from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.fields import Scalar
@@ -142,7 +143,10 @@ class Continuation:
             while n - origin >= len(terms):
                 self._run(n - origin + 1)
             numerators, denominator = terms[n - origin]
-            value = numerators[first] / denominator if is_rational else element(numerators[first:last], denominator)
+            if not is_rational:
+                value = element(numerators[first:last], denominator)
+            else:
+                value = Rational(numerators[first]) if denominator.is_one() else numerators[first] / denominator
             values[n] = value
             return value
 

@@ -66,7 +66,7 @@ def _times(row):
     return best[0], best[1], row.check(*(*results, None)[:2])
 
 
-def _verdict(row, ours, other):
+def _verdict(row, ours, other, quantity):
     ratio = other / ours if row.is_speedup else ours / other
 
     def reaches(bound):
@@ -77,7 +77,7 @@ def _verdict(row, ours, other):
         for name, bound in (("required", row.least), ("goal", row.goal))
         if bound
     ]
-    return f"{ratio:.1f}x {'faster' if row.is_speedup else 'the time'} ({', '.join(targets)})"
+    return f"{ratio:.1f}x {'faster' if row.is_speedup else 'the ' + quantity} ({', '.join(targets)})"
 
 
 def _side(seconds, megabytes):
@@ -98,10 +98,14 @@ def main(names):
             print(f"  skipped: {row.missing}")
             continue
         ours, other, agrees = _in_child(_times, row)
-        print(f"  sage_egsolve: {_side(ours, _in_child(_peak_memory, row.ours))}")
+        memory = _in_child(_peak_memory, row.ours)
+        print(f"  sage_egsolve: {_side(ours, memory)}")
         if other is not None:
-            print(f"  {row.against}: {_side(other, None if row.times_itself else _in_child(_peak_memory, row.other))}")
-            print(f"  {_verdict(row, ours, other)}")
+            other_memory = None if row.times_itself else _in_child(_peak_memory, row.other)
+            print(f"  {row.against}: {_side(other, other_memory)}")
+            print(f"  {_verdict(row, ours, other, 'time')}")
+            if row.bounds_memory and other_memory:
+                print(f"  {_verdict(row, memory, other_memory, 'memory')}")
         print(f"  the check of the answers {'passed' if agrees else 'FAILED'}", flush=True)
         all_agree &= agrees
     sys.exit(0 if all_agree else 1)

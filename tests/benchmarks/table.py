@@ -29,6 +29,7 @@ class Row:
     is_speedup: bool = True
     missing: str | None = None
     times_itself: bool = False
+    bounds_memory: bool = False
 
 
 def _terms(job, count):
@@ -81,7 +82,8 @@ def rows():
     )  # fmt: skip
     yield Row(
         "modular", "Rogers-Ramanujan, 10000 terms", "itself at 1000 terms",
-        _terms(jobs.rogers_ramanujan, 10000), _terms(jobs.rogers_ramanujan, 1000), checks.rogers_ramanujan, 50, 20, False,
+        _terms(jobs.rogers_ramanujan, 10000), _terms(jobs.rogers_ramanujan, 1000), checks.rogers_ramanujan,
+        50, 20, False, bounds_memory=True,
     )  # fmt: skip
     yield from _fuchsia_rows()
     (large, planted), (small, few) = jobs.block_triangular(100), jobs.block_triangular(10)
