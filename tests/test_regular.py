@@ -229,3 +229,10 @@ def test_symbolic():
     w = r1().regular_solutions()[3].symbolic(2)
     expected = x ** sqrt(2) * vector([sqrt(2) / 2 * x, 1 + (sqrt(2) - 4) / 14 * x, -sqrt(2) / 2 * x])
     assert all((a - b).expand().is_trivial_zero() for a, b in zip(w, expected))
+
+
+@pytest.mark.parametrize("is_infinite", [False, True])
+def test_system_with_a_long_gap(is_infinite):
+    L = random_system(3, [(3 * t - 1) ** 2, 3 * t - 361], is_infinite)[1]
+    W = L.regular_solutions()
+    assert W.dimension() == 3 and all(vanishes(L(w), 135) for w in W)

@@ -62,6 +62,10 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
     def _is_system(self) -> bool:
         return self.parent()._size is not None
 
+    @property
+    def _is_exact(self) -> bool:
+        return not any(entry.is_lazy or entry.unknown for _, _, entry in self._entries())
+
     def _entry(self, i: int, j: int) -> Entry:
         return self._rows[i].get(j) or Entry()
 

@@ -42,9 +42,8 @@ def apply(operator: Operator, y: Any) -> Any:
     found = y._value.size if isinstance(y, RegularSolution) else len(values)
     if found != size:
         raise ValueError(f"an operator of size {size} cannot be applied to a value with {found} components")
-    terms_are_exact = not any(entry.is_lazy or entry.unknown for _, _, entry in operator._entries())
     is_symbolic = any(parent(value) is SR for value in values)
-    if is_regular or (is_symbolic and not terms_are_exact):
+    if is_regular or (is_symbolic and not operator._is_exact):
         image = log_series(y, algebra._coefficients.variable).under(operator._terms)
         return RegularSolution(image, operator._is_system, (python_operator.call, (operator, frozen(y))))
     images = _symbolic_images(operator._terms, values) if is_symbolic else _images(operator, values)
@@ -93,7 +92,7 @@ def at(operator: Operator, point: Any) -> Operator:
         if not entry:
             return operator
         ring = replace(ring, field=common_field(ring.field, own.field))
-    if any(entry.is_lazy or entry.unknown for _, _, entry in operator._entries()):
+    if not operator._is_exact:
         raise TypeError("only an operator with polynomial or rational coefficients can move to another point")
     functions = ring.functions
     if is_infinite:

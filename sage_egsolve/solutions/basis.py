@@ -41,11 +41,10 @@ def members_in_order(classes: list[SolutionClass]) -> list[Member]:
 class Basis(DisplayedList):
     """What the two kinds of basis share."""
 
-    def __init__(self, items: Any, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]) -> None:
+    def __init__(self, items: Any, operator: Any, classes: list[SolutionClass]) -> None:
         super().__init__(items)
         self._operator = operator
         self._classes = classes
-        self._keywords = keywords
         self._variable = operator._terms.functions.variable_name()
         self._is_vector = operator._is_system
 
@@ -142,7 +141,7 @@ class LaurentBasis(Basis):
     def __init__(self, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]) -> None:
         self._components = [owner.laurent(leading) for owner in classes for leading in owner.space.heads]
         items = [lazy_value(components, operator._is_system) for components in self._components]
-        super().__init__(items, operator, classes, keywords)
+        super().__init__(items, operator, classes)
         self._recipe = (methodcaller("laurent_solutions", **keywords), (operator,))
 
     def separating_degree(self) -> Any:
@@ -238,7 +237,7 @@ class RegularBasis(Basis):
     def __init__(self, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]) -> None:
         self._listed = [owner for owner in classes if not (owner.conjugate and has_parameters(owner.root.base))]
         self._members = members_in_order(self._listed)
-        super().__init__([], operator, classes, keywords)
+        super().__init__([], operator, classes)
         self._recipe = (methodcaller("regular_solutions", **keywords), (operator,))
         self._items = tuple(map(self._solution, self._members))
 
