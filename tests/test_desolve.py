@@ -166,6 +166,7 @@ FUNCTIONS = [
     ),
     *(
         sqrt(x**2 + x**3),
+        (1 + x) ** (1 / x),
         abs(x - 2),
         sqrt(x) * sqrt(x + x**2),
         exp(a * x) / (1 + I * x),

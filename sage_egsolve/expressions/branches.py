@@ -11,21 +11,24 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .meanings import Expression, Meanings
-from .sampling import sample
+from .sampling import approximate, sample
 
 STEP = QQ(10) ** -60
 _TERMS = 3
 _TOLERANCE = QQ(10) ** -10
 
 
-def check_expansion(expression: Expression, value: Expression, expansion: dict[Any, Any], meanings: Meanings) -> None:
-    """``value`` is ``expression`` where the local variable is ``STEP``."""
+def check_expansion(
+    expression: Expression, symbol: Expression, point: Expression, expansion: dict[Any, Any], meanings: Meanings
+) -> None:
+    """``point`` is the value of ``symbol`` where the local variable is ``STEP``."""
+    step = SR(approximate(STEP))
     terms = [
-        sample(meanings(c) * SR(STEP) ** (meanings(exponent) + n) * log(SR(STEP)) ** k)
+        sample(meanings(c) * step ** (meanings(exponent) + n) * log(step) ** k)
         for (exponent, k), series in expansion.items()
         for n, c in series.terms_below(series.start + _TERMS).items()
     ]
-    expected = sample(value)
+    expected = sample(expression, {symbol: sample(point)})
     if expected is None or any(term is None for term in terms):
         agrees = False
     else:

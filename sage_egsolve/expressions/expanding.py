@@ -125,7 +125,7 @@ class Expander:
     def log_sum(self, expression: Expression) -> LogSum:
         total = self._expanded(expression)
         if self._point is not None and expression.has(self._symbol) and _may_take_a_branch(expression):
-            check_expansion(expression, expression.subs({self._symbol: self._point}), total, self._constants.meanings)
+            check_expansion(expression, self._symbol, self._point, total, self._constants.meanings)
         return total
 
     def _expanded(self, expression: Expression) -> LogSum:

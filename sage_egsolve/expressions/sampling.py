@@ -13,11 +13,22 @@ _BITS = 2500
 _NEGLIGIBLE = QQ(10) ** -100
 
 
-def sample(expression: Expression) -> Any:
-    """The value with every symbol at a fixed pseudo-random number between 0 and 1; ``None`` if Sage finds none."""
+def approximate(number: Any) -> Any:
+    """A float, real if it can be. Exact substitution would compute powers such as (1 + 10^-60)^(10^60)."""
+    value = ComplexField(_BITS)(number)
+    return value if value.imag() else value.real()
+
+
+def sample(expression: Expression, given: dict[Expression, Any] | None = None) -> Any:
+    """
+    The value with each symbol that is not ``given`` at a fixed pseudo-random number between 0 and 1.
+
+    It is ``None`` if Sage finds none.
+    """
     values = {s: QQ((Random(str(s)).randrange(10**5, 10**6), 1000003)) for s in expression.variables()}
     try:
-        value = ComplexField(_BITS)(expression.subs(values).n(_BITS))
+        numbers = {symbol: approximate(value) for symbol, value in (values | (given or {})).items()}
+        value = ComplexField(_BITS)(expression.subs(numbers).n(_BITS))
     except (TypeError, ValueError, ArithmeticError, NotImplementedError, RuntimeError):
         return None
     return None if value.is_NaN() or value.is_infinity() else value
