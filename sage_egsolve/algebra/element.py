@@ -109,7 +109,7 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
         """The coefficients of an operator that is a scalar polynomial in θ over the constants."""
         entry = self._entry(0, 0)
         is_scalar = self == self.parent()._from_entry(entry)
-        if not is_scalar or entry.unknown or any(s.start != 0 or s.stop not in (0, 1) for s in entry.known):
+        if not is_scalar or entry.unknown or not all(series.is_constant for series in entry.known):
             raise ValueError("its coefficients are not constant")
         return [series[0] for series in entry.known]
 

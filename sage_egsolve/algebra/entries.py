@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import comb
 from typing import Any
 
-from ..arithmetic.fields import FieldMap
 from ..arithmetic.identities import is_provably_zero
 from ..arithmetic.series import Series, map_function, valuation
 from ..recurrence.terms import trimmed
@@ -117,11 +116,11 @@ class Entry:
             total += of_known(_as_known(tuple(c / power for c in generator))) * Entry([], [(power,)])
         return total
 
-    def over(self, functions: Any, embed: FieldMap | None = None) -> "Entry":
+    def over(self, functions: Any) -> "Entry":
         """This operator over the base of the field of rational functions ``functions``."""
-        convert = embed or functions.base_ring()
+        convert = functions.base_ring()
         unknown = [tuple(map_function(c, functions, convert) for c in generator) for generator in self.unknown]
-        return Entry([series.over(functions, embed) for series in self.known], unknown)
+        return Entry([series.over(functions) for series in self.known], unknown)
 
     def cut(self, length: int) -> "Entry":
         """Replace each lazy coefficient by ``length`` of its terms and an O-term."""

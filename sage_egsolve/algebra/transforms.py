@@ -87,7 +87,7 @@ def at(operator: Operator, point: Any) -> Operator:
             # A number field is much faster than QQbar.
             point = SR(point)
         entry, own = convert(point, ring.variable, algebra.variable_name())
-        if entry.unknown or entry.order > 0 or any(s.start != 0 or s.stop != 1 for s in entry.known):
+        if entry.unknown or entry.order > 0 or not all(series.is_constant for series in entry.known):
             raise ValueError(f"the point must be a constant or Infinity, not {point}")
         if not entry:
             return operator

@@ -139,9 +139,7 @@ def _copy_into(field: Field) -> FieldMap:
 def complex_value(value: Scalar) -> Any:
     """The image in ``QQbar`` of a number. A field without an embedding takes the one that makes √2 positive."""
     field = value.parent()
-    if QQbar.has_coerce_map_from(field):
-        return QQbar(value)
-    if field.coerce_embedding() is not None:
+    if QQbar.has_coerce_map_from(field) or field.coerce_embedding() is not None:
         return QQbar(value)
     return _default_embedding(field)(value)
 

@@ -111,7 +111,7 @@ class _Reader:
         return None
 
     def _at_monomial(self, stream: Any, outer: Series, inner: Series) -> Series | None:
-        if inner.stop is None or inner.stop != inner.start + 1 or inner.start < 1:
+        if not inner.is_monomial or inner.start < 1:
             return None
         step, factor, zero = inner.start, inner[inner.start], self._field.zero()
         if not outer.lazy:

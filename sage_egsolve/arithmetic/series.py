@@ -233,6 +233,16 @@ class Series:
             return None
         return self._expansion.stop if self.exact else 0
 
+    @property
+    def is_monomial(self) -> bool:
+        """Whether this series is ``c·x^start`` as written, with a nonzero c."""
+        return self.stop == self.start + 1
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether this series is a constant as written; zero counts."""
+        return self.start == 0 and self.stop in (0, 1)
+
     def read(self, first: int, stop: int) -> list[Scalar]:
         """The coefficients of degree ``first`` to ``stop - 1``."""
         total = None
@@ -284,7 +294,7 @@ class Series:
         if not self.lazy and not other.lazy:
             return Series(self.exact * other.exact)
         for monomial, series in ((self, other), (other, self)):
-            if monomial.stop is not None and monomial.stop == monomial.start + 1:
+            if monomial.is_monomial:
                 return series.scaled(monomial[monomial.start], monomial.start)
         return Series.of_stream(self.exact.parent(), Product(self, other))
 

@@ -10,19 +10,18 @@ from ..arithmetic.series import Series, Source, Stream
 
 
 class Recomputed(Stream):
-    """A series from ``start`` on, given by a function from a length to that many terms, as a polynomial."""
+    """A power series, given by a function from a length to that many terms, as a polynomial."""
 
-    def __init__(self, compute: Callable[[int], Polynomial], start: int = 0) -> None:
-        self.start = start
+    def __init__(self, compute: Callable[[int], Polynomial]) -> None:
+        self.start = 0
         self._compute = compute
         self._values: list[Scalar] = []
 
     def read(self, first: int, stop: int) -> list[Scalar]:
-        length = stop - self.start
-        if length > len(self._values):
-            ahead = max(length, 3 * len(self._values) // 2)
+        if stop > len(self._values):
+            ahead = max(stop, 3 * len(self._values) // 2)
             self._values = self._compute(ahead).truncate(ahead).padded_list(ahead)
-        return self._values[first - self.start : length]
+        return self._values[first:stop]
 
 
 def head(series: Series, length: int) -> Polynomial:

@@ -102,7 +102,9 @@ class Expander:
 
     def series(self, expression: Expression) -> Series:
         """The Laurent expansion of ``expression``, or an error that names the term without one."""
-        total = self.log_sum(expression)
+        return self._as_laurent(expression, self.log_sum(expression))
+
+    def _as_laurent(self, expression: Expression, total: LogSum) -> Series:
         if all(key == (self._zero, 0) for key in total):
             return total.get((self._zero, 0), Series(self._functions.zero()))
         for operand in expression.operands():
@@ -144,8 +146,11 @@ class Expander:
             raise ValueError(f"{expression} is neither an unknown of the equation nor a function with an expansion")
         if operation.name() == "log" and len(operands) == 1:
             return self._logarithm(expression, self.log_sum(operands[0]))
-        if operation.name() in ("sin", "cos", "sinh", "cosh") and any(k for _, k in self.log_sum(operands[0])):
-            return self.log_sum(expression.exponentialize())
+        if operation.name() in ("sin", "cos", "sinh", "cosh"):
+            argument = self.log_sum(operands[0])
+            if any(k for _, k in argument):
+                return self.log_sum(expression.exponentialize())
+            return self._plain(self._circular(expression, operation.name(), self._as_laurent(operands[0], argument)))
         if operation.name() == "exp":
             return self._exponential(expression, self.log_sum(operands[0]))
         return self._plain(self._function(expression, operation.name(), operands))
@@ -247,8 +252,6 @@ class Expander:
         if name in _NOT_ANALYTIC or len(varying) > 1:
             raise ValueError(f"no Laurent expansion of {expression} is known at the expansion point")
         argument = self.series(operands[varying[0]])
-        if name in ("sin", "cos", "sinh", "cosh"):
-            return self._circular(expression, name, argument)
         if name in _QUOTIENTS:
             above, below = _QUOTIENTS[name]
             inverse = self._inverse(expression, self._circular(expression, below, argument))

@@ -61,7 +61,9 @@ class Elimination:
         self.terms = given.cleared
         self.equations = equations
         self.steps = steps
-        self.depth = max(row.depth for row in [*equations, *(step.replaced for step in steps)])
+        # The final equations and those that the steps replaced: everything the result depends on.
+        self.all_equations = [*equations, *(step.replaced for step in steps)]
+        self.depth = max(row.depth for row in self.all_equations)
 
     @cached_property
     def blocks(self) -> list[Block]:
@@ -85,8 +87,7 @@ class Elimination:
     @cached_property
     def highest_degree(self) -> int:
         """The highest degree of the system as given that the leading matrix and the steps depend on."""
-        rows = [*self.equations, *(step.replaced for step in self.steps)]
-        return max(shift + self.given.starts[i] for row in rows for shift, i in row.combination)
+        return max(shift + self.given.starts[i] for row in self.all_equations for shift, i in row.combination)
 
 
 def dependent_equations() -> RankError:

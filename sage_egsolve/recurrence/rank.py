@@ -13,7 +13,7 @@ from ..limits import Limits
 from .blocks import determinant, diagonal_blocks
 from .elimination import Elimination, dependent_equations, eliminate
 from .equations import sparse_sum
-from .row_reduction import ExactRow, RowReduction
+from .row_reduction import ExactRow, RowReduction, exact_row
 from .terms import Terms
 
 
@@ -85,17 +85,13 @@ def singular_polynomial(exact: Terms, with_right_sides: bool) -> Polynomial:
     ring, reduction = exact.functions.ring(), full_row_reduction(exact)
     factors = [determinant(diagonal_blocks(ring, [_frontal_row_in_d(row, ring) for row in reduction.rows.values()]))]
     for row in exact.rows:
-        coefficients = _in_d(_exact_entries(row), exact.functions).values()
+        coefficients = _in_d(exact_row(row), exact.functions).values()
         factors += {c.denominator() for c in coefficients}
         if with_right_sides:
             factors.append(gcd([c.numerator() for c in coefficients]))
     if with_right_sides:
         factors += [content >> content.valuation() for content in reduction.contents]
     return lcm(factors)
-
-
-def _exact_entries(row: Any) -> ExactRow:
-    return {(power, j): series.exact for j, entry in row.items() for power, series in enumerate(entry)}
 
 
 def _in_d(row: ExactRow, ring: Any) -> ExactRow:

@@ -12,6 +12,10 @@ from .terms import Terms, trimmed
 ExactRow = dict[tuple[int, int], Any]
 
 
+def exact_row(row: dict[int, tuple[Series, ...]]) -> ExactRow:
+    return {(power, j): series.exact for j, entry in row.items() for power, series in enumerate(entry)}
+
+
 def exact_terms(functions: Any, rows: list[ExactRow]) -> Terms:
     return Terms(
         functions,
@@ -58,7 +62,7 @@ class RowReduction:
         self.contents: list[Any] = []
         self.transformation: dict[int, ExactRow] = {}
         for i, row in enumerate(terms.cleared.rows):
-            entries = (((e, j), self._polynomials(s.exact)) for j in row for e, s in enumerate(row[j]))
+            entries = ((key, self._polynomials(entry)) for key, entry in exact_row(row).items())
             self._store(i, sparse_sum(entries), {(0, i): terms.multipliers[i]} if track else {})
         while self.rows and self._reduce(track):
             pass

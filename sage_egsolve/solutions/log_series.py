@@ -98,9 +98,6 @@ class LogSeries:
         pairs = zip_longest(left.parts, right.parts, fillvalue=zeros)
         return replace(left, parts=[[f + g for f, g in zip(*pair)] for pair in pairs])
 
-    def __neg__(self) -> "LogSeries":
-        return self.mapped(Series.__neg__)
-
     def __mul__(self, scalar: "LogSeries") -> "LogSeries":
         """The product with a function of size 1."""
         left, right = self._with(scalar)

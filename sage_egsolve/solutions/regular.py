@@ -239,7 +239,7 @@ class RegularSolution(DisplayedObject):
 
     @property
     def _derived(self) -> Provenance:
-        """The provenance of a derivative or a multiple."""
+        """The provenance of a derivative, or of a particular solution with this right-hand side."""
         return Provenance(may_cancel=self._provenance.may_cancel and self._provenance.operator is None)
 
     def __getitem__(self, component: int) -> "RegularSolution":
@@ -272,8 +272,7 @@ class RegularSolution(DisplayedObject):
         other_is_vector = is_sequence(other) or getattr(other, "_is_vector", False)
         if self._is_vector and other_is_vector:
             raise TypeError("cannot multiply two vectors of solutions")
-        series = factor.parts[0][0]
-        is_constant = len(factor.parts) == 1 and not factor.root.value and series.start == 0 and series.stop in (0, 1)
+        is_constant = len(factor.parts) == 1 and not factor.root.value and factor.parts[0][0].is_constant
         product = factor * value if other_is_vector else value * factor
         is_scaled = is_constant and not other_is_vector
         provenance = replace(self._provenance, is_normal=False) if is_scaled else None

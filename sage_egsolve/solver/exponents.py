@@ -50,6 +50,24 @@ def offsets(polynomial: Polynomial, root: Root) -> list[int]:
     return integer_roots(translated(root.mapped(polynomial), root.value))
 
 
+class Derivatives:
+    """The Taylor coefficients of polynomials over the field of ``root``, each computed once."""
+
+    def __init__(self, root: Root) -> None:
+        self._root = root
+        self._known: dict[int, tuple[Polynomial, list[Polynomial]]] = {}
+
+    def __call__(self, polynomial: Polynomial, count: int) -> list[Polynomial]:
+        """The first of p, p', p''/2, ...; at most ``count``."""
+        # The entry holds the polynomial, so that its id stays its own.
+        _, known = self._known.get(id(polynomial)) or self._known.setdefault(
+            id(polynomial), (polynomial, [self._root.mapped(polynomial)])
+        )
+        while len(known) < count and known[-1].degree() > 0:
+            known.append(known[-1].derivative() * ~self._root.field(len(known)))
+        return known[:count]
+
+
 class ExponentClass:
     """A reduced recurrence at the indices ``root + n``, where n is an integer."""
 
@@ -57,7 +75,7 @@ class ExponentClass:
         self.elimination = elimination
         self.root = root
         self.field = root.field
-        self._derivatives: dict[int, tuple[Polynomial, list[Polynomial]]] = {}
+        self.derivatives = Derivatives(root)
 
     @cached_property
     def roots(self) -> list[int]:
@@ -77,13 +95,3 @@ class ExponentClass:
     def special(self) -> list[int]:
         """The n at which there is more to do than to solve for the next term."""
         return sorted({*self.roots, *self.constraints})
-
-    def derivatives(self, polynomial: Polynomial, count: int) -> list[Polynomial]:
-        """The first Taylor coefficients p, p', p''/2, ... over the field of the class; at most ``count``."""
-        # The entry holds the polynomial, so that its id stays its own.
-        _, known = self._derivatives.get(id(polynomial)) or self._derivatives.setdefault(
-            id(polynomial), (polynomial, [self.root.mapped(polynomial)])
-        )
-        while len(known) < count and known[-1].degree() > 0:
-            known.append(known[-1].derivative() * ~self.field(len(known)))
-        return known[:count]

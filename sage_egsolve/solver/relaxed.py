@@ -1,9 +1,9 @@
 """
 The far terms of a long operator, applied to a solution by relaxed products.
 
-With s the depth of EG and w = BLOCK, 2·BLOCK, 4·BLOCK, ..., the operator's terms of degree s + w to s + 2w - 1 multiply each
-aligned run of w terms of the solution as soon as that run is complete. So the term n reads the operator below
-degree s + 2n only.
+With s the depth of EG and w = BLOCK, 2·BLOCK, 4·BLOCK, ..., the operator's terms of degree s + w to s + 2w - 1
+multiply each aligned run of w terms of the solution as soon as that run is complete. So the term n reads the
+operator below degree s + 2n only.
 """
 
 from collections.abc import Iterator

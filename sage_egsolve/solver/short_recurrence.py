@@ -23,7 +23,7 @@ Term = tuple[list[Any], Any]
 def _getter(positions: list[int]) -> Callable[[list[Any]], Sequence[Any]]:
     if len(positions) > 1:
         return itemgetter(*positions)
-    return itemgetter(slice(positions[0], positions[0] + 1) if positions else slice(0))
+    return itemgetter(slice(positions[0], positions[0] + 1))
 
 
 @lru_cache(maxsize=256)

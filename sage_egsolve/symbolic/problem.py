@@ -47,10 +47,9 @@ def _expression(value: Any, role: str) -> Expression:
     if isinstance(value, str | bool) or value is None:
         raise TypeError(f"{role} must be a symbolic expression, not {value!r}")
     try:
-        expression = SR(value)
+        return SR(value)
     except TypeError as error:
         raise TypeError(f"{role} must be a symbolic expression, not {value!r}") from error
-    return expression
 
 
 def _unknowns_and_variable(given: list[Any], ivar: Any, equations: list[Expression]) -> tuple[list[Any], Expression]:

@@ -1,5 +1,5 @@
 """
-EG with unknown terms: one run that is valid for every prolongation.
+EG with unknown terms: a run, on the whole system or on each diagonal block, that is valid for every prolongation.
 
 It succeeds if each pivot and the final determinant are free of unknown terms. Then all prolongations have full
 rank, one set of candidate exponents, and one bound on the equations that decide the first terms.
@@ -97,9 +97,10 @@ def bounds_of_part(system: PartialSystem, rows: list[int], columns: list[int], l
 
 
 def _misses_unknown_terms(system: PartialSystem, elimination: Elimination) -> bool:
-    rows = [*elimination.equations, *(step.replaced for step in elimination.steps)]
     return system.starts == system.known.starts and all(
-        (lag := system.known_lags[i]) is None or shift < lag for row in rows for shift, i in row.combination
+        (lag := system.known_lags[i]) is None or shift < lag
+        for row in elimination.all_equations
+        for shift, i in row.combination
     )
 
 

@@ -110,7 +110,7 @@ def _choice_for(window: Window, ends: Ends, weights: dict[Key, Scalar]) -> Choic
 
 def solvable_choice(window: Window, random: Random, fills_all: bool) -> Choice:
     """A prolongation that a generic vector of the envelope solves; it needs one unknown series in each row."""
-    vectors, first_open = window.envelope()
+    vectors, first_open = window.envelope
     weights = [random.randint(1, 3 * len(vectors)) for _ in vectors]
 
     def values(keys: list[Key]) -> list[Scalar]:

@@ -59,7 +59,7 @@ class Invariants:
     def _scan(self, stop: int) -> bool:
         """Examine the monomials below ``stop``; return whether a slot is still open."""
         self.window = window = self._new_window(stop)
-        free, _ = window.envelope()
+        free, _ = window.envelope
         top = self.owner.search.top
         self.log_count = 1 + max((k for v in free for kind, n, k, _ in v if kind == TERM and n <= top), default=0)
         self.pivots: dict[Key, Vector] = {}

@@ -6,7 +6,7 @@ from functools import cached_property
 from ..arithmetic.fields import Polynomial
 from ..arithmetic.series import RationalFunction, Series
 from ..recurrence.equations import sparse_sum
-from ..recurrence.row_reduction import exact_terms
+from ..recurrence.row_reduction import exact_row, exact_terms
 from ..recurrence.terms import Terms
 
 # The number of an unknown term ↦ the polynomial that takes the place of its unknown series. Absent ones are 0.
@@ -83,7 +83,7 @@ class PartialSystem:
     def prolongation(self, choice: Choice) -> Terms:
         if not any(choice.values()):
             return self.known
-        rows = [[((e, j), s.exact) for j in row for e, s in enumerate(row[j])] for row in self.known.rows]
+        rows = [list(exact_row(row).items()) for row in self.known.rows]
         for number, polynomial in choice.items():
             unknown = self.unknowns[number]
             rows[unknown.row] += [((e, unknown.column), polynomial * c) for e, c in enumerate(unknown.generator)]

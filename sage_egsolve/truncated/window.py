@@ -14,14 +14,14 @@ its own; that admits more than the prolongations do, so what is proved here hold
 """
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
-
-from sage.arith.misc import factorial
 
 from ..arithmetic.extensions import Root
 from ..arithmetic.fields import Polynomial, Scalar
 from ..errors import LimitError
 from ..limits import Limits
+from ..solver.exponents import Derivatives
 from .system import PartialSystem
 
 TERM, EQUATION, CARRIER = range(3)
@@ -92,7 +92,7 @@ class Window:
             (i, k): horizon + 1 if (lag := system.known_lags[i]) is None else min(valuation + lag, horizon + 1)
             for i, k in self.rows
         }
-        self._taylor: dict[int, tuple[Polynomial, list[Polynomial]]] = {}
+        self._derivatives = Derivatives(root)
         one = root.field.one()
         monomials = [
             (TERM, n, k, j) for n in range(start, horizon + 1) for k in range(logs) for j in range(system.size)
@@ -103,11 +103,7 @@ class Window:
 
     def _add_image(self, vector: Vector, kind: int, index: int, lag: int, polynomial: Polynomial, term: Key) -> None:
         _, n, k, _ = term
-        if id(polynomial) not in self._taylor:
-            mapped = self.root.mapped(polynomial)
-            derivatives = [mapped.derivative(d) / factorial(d) if d else mapped for d in range(self.logs)]
-            self._taylor[id(polynomial)] = polynomial, derivatives
-        for drop, derivative in enumerate(self._taylor[id(polynomial)][1][: k + 1]):
+        for drop, derivative in enumerate(self._derivatives(polynomial, k + 1)):
             key = (kind, n + lag, k - drop, index)
             if total := vector.pop(key, 0) + derivative(self.root.value + n) * vector[term]:
                 vector[key] = total
@@ -138,6 +134,7 @@ class Window:
     def carriers(self, row: LogRow, n: int) -> list[Key]:
         return [(CARRIER, n, row[1], g) for g in self.system.in_row[row[0]]]
 
+    @cached_property
     def envelope(self) -> tuple[list[Vector], dict[LogRow, int]]:
         """
         The span of the solutions of all prolongations, and the first equation in each row that stays open.
