@@ -6,8 +6,8 @@ The four names below, and the methods of what they return, are the public interf
 
 from . import _sage_check  # noqa: F401
 from .algebra.parent import ThetaAlgebra
+from .desolve.series import desolve_series
 from .errors import LimitError, RankError
-from .symbolic.desolve import desolve_series
 
 __all__ = ["LimitError", "RankError", "ThetaAlgebra", "desolve_series"]
 

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, fields
 from numbers import Integral
-from typing import Any
+
+from .sage_types import Argument
 
 
-def integer(value: Any, name: str, least: int | None = None) -> int:
+def integer(value: Argument, name: str, least: int | None = None) -> int:
     """Return the argument called ``name`` as an ``int``, or say what is wrong with it."""
     try:
         is_integer = isinstance(value, Integral) or value.denominator() == 1
@@ -32,7 +33,7 @@ class Limits:
     max_window: int = 2000
 
     @classmethod
-    def from_keywords(cls, keywords: dict[str, Any]) -> "Limits":
+    def from_keywords(cls, keywords: dict[str, int]) -> "Limits":
         names = [field.name for field in fields(cls)]
         for name in keywords:
             if name not in names:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from numbers import Rational
-from typing import Any
 
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 from sage.structure.coerce import py_scalar_to_element
@@ -16,6 +15,7 @@ from ..expressions.constants import Constants, with_constants
 from ..expressions.expanding import Expander, refuse_stand_ins
 from ..expressions.linear_forms import formal_calls, function_of, linear_form, one_side
 from ..limits import Limits
+from ..sage_types import Argument, Expression, SageValue
 from .entries import Entry, d_dx, polynomial_in, theta_over
 
 Converted = tuple[Entry, Coefficients]
@@ -30,7 +30,7 @@ def least_ring(entry: Entry, ring: Coefficients) -> Coefficients:
     return ring
 
 
-def convert(value: Any, variable: str, theta: str) -> Converted:
+def convert(value: Argument, variable: str, theta: str) -> Converted:
     """A constant, a function of ``variable``, a symbolic expression or another package's operator."""
     value = py_scalar_to_element(value) if isinstance(value, Rational) else value
     ring = parent(value)
@@ -52,7 +52,7 @@ def convert(value: Any, variable: str, theta: str) -> Converted:
     return Entry.of_series(*to_series(value, variable)), described
 
 
-def _from_derivation(operator: Any, derivation: Callable[[Any], Any], variable: str) -> Converted:
+def _from_derivation(operator: Argument, derivation: Callable[[SageValue], SageValue], variable: str) -> Converted:
     base = operator.parent().base_ring()
     ring = Coefficients.of_ring(base)
     if ring.variable != variable:
@@ -66,7 +66,7 @@ def _from_derivation(operator: Any, derivation: Callable[[Any], Any], variable: 
     return entry, least_ring(entry, ring)
 
 
-def _from_expression(expression: Any, variable: str, theta: str) -> Converted:
+def _from_expression(expression: Expression, variable: str, theta: str) -> Converted:
     """A function of the variable, a linear expression in one formal function, or a polynomial in the symbol θ."""
     expression = one_side(expression)
     symbols = {str(symbol): symbol for symbol in expression.variables()}

@@ -1,29 +1,31 @@
 """Operators as elements of an algebra: arithmetic, printing and storage."""
 
 import operator
-from functools import cached_property
-from typing import Any
+from collections.abc import Sequence
 
 from sage.matrix.constructor import matrix
 from sage.rings.integer import Integer
 from sage.structure.element import RingElement
 from sage.structure.richcmp import op_EQ, op_NE
 
-from ..arithmetic.formatting import Displayed, Text
-from ..arithmetic.rings import Kind, to_element
+from ..arithmetic.rings import to_element
+from ..display.objects import Displayed, Recipe
+from ..display.styles import Text
 from ..limits import integer
 from ..recurrence.equations import sparse_sum
-from ..recurrence.terms import Terms
-from ..truncated.system import PartialSystem
+from ..sage_types import Argument, Ring, SageMatrix, SageValue, Scalar
+from ..solutions.regular import RegularSolution
 from . import transforms
 from .entries import Entry
-from .printing import format_entry, partial_system
-from .solving import SolverMethods
+from .methods.rank import RankMethods
+from .methods.recurrences import RecurrenceMethods
+from .methods.series import SeriesMethods
+from .printing import format_entry
 
 _STORED_FORMAT = 1
 
 
-class ThetaOperator(Displayed, SolverMethods, RingElement):
+class ThetaOperator(Displayed, SeriesMethods, RecurrenceMethods, RankMethods, RingElement):
     r"""
     A scalar or matrix differential operator, in a :class:`~sage_egsolve.ThetaAlgebra`.
 
@@ -53,42 +55,9 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
         False
     """
 
-    def __init__(self, parent: Any, rows: list[dict[int, Entry]]) -> None:
+    def __init__(self, parent: Ring, rows: list[dict[int, Entry]]) -> None:
         RingElement.__init__(self, parent)
         self._rows = rows
-        self._results: dict[Any, Any] = {}
-
-    @property
-    def _is_system(self) -> bool:
-        return self.parent()._size is not None
-
-    @property
-    def _is_exact(self) -> bool:
-        return not any(entry.is_lazy or entry.unknown for _, _, entry in self._entries())
-
-    def _entry(self, i: int, j: int) -> Entry:
-        return self._rows[i].get(j) or Entry()
-
-    def _entries(self) -> list[tuple[int, int, Entry]]:
-        return [(i, j, row[j]) for i, row in enumerate(self._rows) for j in sorted(row)]
-
-    @cached_property
-    def _known_terms(self) -> Terms:
-        rows = [{j: row[j].known for j in sorted(row) if row[j].known} for row in self._rows]
-        return Terms(self.parent()._functions, rows)
-
-    @property
-    def _terms(self) -> Terms:
-        if any(entry.unknown for _, _, entry in self._entries()):
-            raise ValueError(
-                "this needs all terms of the operator, but some are unknown (O-terms); "
-                "laurent_solutions() and regular_solutions() accept them, and truncation(l) gives an exact operator"
-            )
-        return self._known_terms
-
-    @cached_property
-    def _partial(self) -> PartialSystem:
-        return partial_system(self._known_terms, self._entries(), self.parent().variable_name(), self._is_system)
 
     def _add_(self, other: "ThetaOperator") -> "ThetaOperator":
         return self.parent()._from_rows(sparse_sum([*a.items(), *b.items()]) for a, b in zip(self._rows, other._rows))
@@ -105,7 +74,7 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
             for row in self._rows
         )
 
-    def _constant_coefficients(self) -> list[Any]:
+    def _constant_coefficients(self) -> list[Scalar]:
         """The coefficients of an operator that is a scalar polynomial in θ over the constants."""
         entry = self._entry(0, 0)
         is_scalar = self == self.parent()._from_entry(entry)
@@ -125,7 +94,7 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
     def __invert__(self) -> "ThetaOperator":
         return self.parent().one() / self
 
-    def _richcmp_(self, other: "ThetaOperator", op: int) -> Any:
+    def _richcmp_(self, other: "ThetaOperator", op: int) -> bool:
         if op not in (op_EQ, op_NE):
             return NotImplemented
         cells = {(i, j) for i, j, _ in self._entries() + other._entries()}
@@ -138,7 +107,7 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
         # Equal operators can be written with different lazy parts and over different fields; their size is safe.
         return hash(self.size())
 
-    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
+    def __reduce__(self) -> Recipe:
         if any(entry.is_lazy for _, _, entry in self._entries()):
             raise TypeError(
                 "this operator cannot be pickled: a coefficient is a lazy series given by a function, and "
@@ -150,7 +119,7 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
     def __copy__(self) -> "ThetaOperator":
         return self
 
-    def __deepcopy__(self, memo: Any) -> "ThetaOperator":
+    def __deepcopy__(self, memo: object) -> "ThetaOperator":
         return self
 
     def _format(self, style: Text) -> str:
@@ -159,7 +128,7 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
         rows = [[format_entry(self._entry(i, j), algebra.base_ring(), theta, style) for j in indices] for i in indices]
         return style.table(rows) if self._is_system else rows[0][0]
 
-    def __getitem__(self, index: Any) -> "ThetaOperator":
+    def __getitem__(self, index: Argument) -> "ThetaOperator":
         if not isinstance(index, tuple) or len(index) != 2:
             raise TypeError("an operator takes two indices, L[i, j]; for the powers of theta see coefficients()")
         i, j = (integer(k, "an index") for k in index)
@@ -170,21 +139,8 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
 
     __iter__ = None
 
-    def __call__(self, y: Any) -> Any:
+    def __call__(self, y: Argument) -> RegularSolution | SageValue:
         return transforms.apply(self, y)
-
-    def size(self) -> Integer:
-        r"""
-        Return the number of equations; 1 for a scalar operator.
-
-        EXAMPLES::
-
-            sage: from sage_egsolve import ThetaAlgebra
-            sage: A.<theta> = ThetaAlgebra(QQ['x'])
-            sage: theta.size(), A.matrix([[theta, 1], [0, 1]]).size()
-            (1, 2)
-        """
-        return Integer(len(self._rows))
 
     def order(self) -> Integer:
         r"""
@@ -202,22 +158,7 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
         """
         return max(self.row_orders())
 
-    def row_orders(self) -> tuple[Integer, ...]:
-        r"""
-        Return the order of each row; `-1` for a zero row.
-
-        Those of a lazy operator are the orders of its terms as written.
-
-        EXAMPLES::
-
-            sage: from sage_egsolve import ThetaAlgebra
-            sage: A.<theta> = ThetaAlgebra(QQ['x'])
-            sage: A.matrix([[theta^2, 1], [theta, theta]]).row_orders()
-            (2, 1)
-        """
-        return tuple(Integer(max((entry.order for entry in row.values()), default=-1)) for row in self._rows)
-
-    def _coefficient_matrix(self, powers: Any) -> Any:
+    def _coefficient_matrix(self, powers: Sequence[int]) -> SageMatrix:
         algebra, ring = self.parent(), self.parent().base_ring()
         entries = [
             to_element(entry.coefficient(power, algebra._functions), entry.precision(power), ring)
@@ -226,7 +167,7 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
         ]
         return matrix(ring, self.size(), self.size(), entries, sparse=False)
 
-    def row_frontal_matrix(self) -> Any:
+    def row_frontal_matrix(self) -> SageMatrix:
         r"""
         Return the matrix whose row `i` has the coefficients of the highest power of `\theta` in row `i`.
 
@@ -243,7 +184,7 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
         """
         return self._coefficient_matrix([max(order, 0) for order in self.row_orders()])
 
-    def coefficients(self) -> list[Any]:
+    def coefficients(self) -> list[SageValue]:
         r"""
         Return the coefficients of `1, \theta, \theta^2, \ldots`; matrices for a system.
 
@@ -292,13 +233,13 @@ class ThetaOperator(Displayed, SolverMethods, RingElement):
             (1/2*x^2 + x + 1)*theta + x
         """
         l = integer(l, "l")
-        if self.parent()._coefficients.kind is Kind.TRUNCATED:
+        if self._is_truncated():
             for unknown in self._partial.unknowns:
                 if unknown.start <= l:
                     raise ValueError(f"the terms up to degree {l} are not all known: the operator has {unknown.name}")
         return transforms.exact_operator(self.parent(), self._known_terms.truncation(l))
 
-    def at(self, point: Any) -> "ThetaOperator":
+    def at(self, point: Argument) -> "ThetaOperator":
         r"""
         Return an exact operator in the local variable `x - \mathrm{point}`, or `1/x` at ``Infinity``.
 

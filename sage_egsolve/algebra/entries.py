@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import comb
-from typing import Any
 
 from ..arithmetic.identities import is_provably_zero
 from ..arithmetic.series import Series, map_function, valuation
 from ..recurrence.terms import trimmed
+from ..sage_types import FunctionField
 from .lattices import Generator, hermite_basis, lowest_degree, reduced
 
 Known = tuple[Series, ...]
@@ -100,7 +100,7 @@ class Entry:
     def is_provably(self, other: "Entry") -> bool:
         return self.unknown == other.unknown and all(map(is_provably_zero, _sum(self.known, (-other).known)))
 
-    def adjoint(self, functions: Any) -> "Entry":
+    def adjoint(self, functions: FunctionField) -> "Entry":
         minus = Series(-functions.one())
         star = Entry([minus, minus])
 
@@ -116,7 +116,7 @@ class Entry:
             total += of_known(_as_known(tuple(c / power for c in generator))) * Entry([], [(power,)])
         return total
 
-    def over(self, functions: Any) -> "Entry":
+    def over(self, functions: FunctionField) -> "Entry":
         """This operator over the base of the field of rational functions ``functions``."""
         convert = functions.base_ring()
         unknown = [tuple(map_function(c, functions, convert) for c in generator) for generator in self.unknown]
@@ -136,7 +136,7 @@ class Entry:
         """The degree from which unknown terms reach the coefficient of ``θ^power``."""
         return min((valuation(g[power]) for g in self.unknown if power < len(g) and g[power]), default=None)
 
-    def coefficient(self, power: int, functions: Any) -> Series:
+    def coefficient(self, power: int, functions: FunctionField) -> Series:
         return self.known[power] if power < len(self.known) else Series(functions.zero())
 
 
@@ -149,9 +149,9 @@ def polynomial_in(theta: Entry, coefficients: Sequence[Entry]) -> Entry:
     return total
 
 
-def d_dx(functions: Any) -> Entry:
+def d_dx(functions: FunctionField) -> Entry:
     return Entry([Series(functions.zero()), Series(~functions.gen())])
 
 
-def theta_over(functions: Any) -> Entry:
+def theta_over(functions: FunctionField) -> Entry:
     return Entry([Series(functions.zero()), Series(functions.one())])

@@ -7,8 +7,9 @@ The generators g are exact operators, as tuples of rational functions. ``O(x^t)Â
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
-from ..arithmetic.series import RationalFunction, Series, valuation
+from ..arithmetic.series import Series, valuation
 from ..recurrence.terms import trimmed
+from ..sage_types import RationalFunction
 
 Generator = tuple[RationalFunction, ...]
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import reduce
 from operator import add, methodcaller, mul, sub, truediv
-from typing import Any
 
 from sage.categories.action import Action
 from sage.categories.algebras import Algebras
@@ -20,7 +19,9 @@ from sage.symbolic.ring import SR
 from ..arithmetic.fields import has_parameters
 from ..arithmetic.rings import Coefficients, Kind
 from ..arithmetic.series import Series
+from ..display.objects import Recipe
 from ..limits import integer
+from ..sage_types import Argument, Expression, Ring
 from .conversion import Converted, convert, least_ring
 from .element import ThetaOperator
 from .entries import Entry, d_dx, polynomial_in, theta_over
@@ -30,7 +31,7 @@ Rows = list[dict[int, Entry]]
 
 
 class _SymbolicAction(Action):
-    def _act_(self, expression: Any, element: ThetaOperator) -> ThetaOperator:
+    def _act_(self, expression: Expression, element: ThetaOperator) -> ThetaOperator:
         converted = element.parent().from_coefficients([expression])
         return self.operation()(converted, element) if self.is_left() else self.operation()(element, converted)
 
@@ -78,7 +79,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
     Element = ThetaOperator
 
     @staticmethod
-    def __classcall_private__(cls: Any, R: Any, names: Any = "theta") -> "ThetaAlgebra":
+    def __classcall_private__(cls: type, R: Ring, names: Argument = "theta") -> "ThetaAlgebra":
         coefficients, (name,) = Coefficients.of_ring(R), normalize_names(1, names)
         field = coefficients.field
         if name == coefficients.variable or (has_parameters(field) and name in field.variable_names()):
@@ -87,14 +88,14 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         is_kept = coefficients.kind is not Kind.EXACT and R.base_ring() is field
         return _algebra(R if is_kept else coefficients.ring(), name, None)
 
-    def __init__(self, ring: Any, names: str, size: int | None = None) -> None:
+    def __init__(self, ring: Ring, names: str, size: int | None = None) -> None:
         self._coefficients = Coefficients.of_ring(ring)
         self._functions = self._coefficients.functions
         self._size = size
         # As for Sage's Ore polynomials, the base is the ring of coefficients although it is not central.
         Parent.__init__(self, base=ring, names=(names,), category=Algebras(ring))
 
-    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
+    def __reduce__(self) -> Recipe:
         if self._size is None:
             return ThetaAlgebra, (self.base_ring(), self.variable_name())
         return methodcaller("matrix_algebra", self._size), (self._with_size(None),)
@@ -120,7 +121,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
     def _from_entry(self, entry: Entry) -> ThetaOperator:
         return self._from_rows({i: entry} for i in range(self._size or 1))
 
-    def _from_stored(self, version: int, data: list[Any]) -> ThetaOperator:
+    def _from_stored(self, version: int, data: list[Argument]) -> ThetaOperator:
         """Open a pickle. Its name and its formats stay for good; see doc/storage.rst."""
         if version != 1:
             raise ValueError(f"this operator is stored in format {version}, which needs a later sage_egsolve")
@@ -141,7 +142,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         scalars = rf"{latex(self.base_ring())}[{latex_variable_name(self.variable_name())}]"
         return scalars if self._size is None else rf"\mathrm{{Mat}}_{{{self._size}}}\left({scalars}\right)"
 
-    def _shape_of(self, other: Any) -> tuple[Coefficients, int | None] | None:
+    def _shape_of(self, other: Ring) -> tuple[Coefficients, int | None] | None:
         """The coefficients and the size of a parent that may take part in arithmetic with this one."""
         if isinstance(other, ThetaAlgebra):
             return (other._coefficients, other._size) if other.variable_name() == self.variable_name() else None
@@ -158,14 +159,21 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         )
         return None if is_named_alike else (coefficients, None)
 
-    def _coerce_map_from_(self, other: Any) -> bool:
+    def _coerce_map_from_(self, other: Ring) -> bool:
         shape = self._shape_of(other)
         return shape is not None and shape[1] in (None, self._size) and self._coefficients.contains(shape[0])
 
     def _coerce_map_from_base_ring(self) -> None:
         """Register none: Sage would chain it after its false coercion from number fields into QQ(x)."""
 
-    def get_action(self, S: Any, op: Any = mul, self_on_left: bool = True, *elements: Any, **keywords: Any) -> Any:
+    def get_action(
+        self,
+        S: Ring,
+        op: Callable[..., object] = mul,
+        self_on_left: bool = True,
+        *elements: Argument,
+        **keywords: Argument,
+    ) -> Action | None:
         r"""
         Return no action for products: they go through coercion, since coefficients do not commute with `\theta`.
 
@@ -183,14 +191,14 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
             return _SymbolicAction(SR, self, not self_on_left, op)
         return None if op in (mul, truediv) else Parent.get_action(self, S, op, self_on_left, *elements, **keywords)
 
-    def _pushout_(self, other: Any) -> "ThetaAlgebra":
+    def _pushout_(self, other: Ring) -> "ThetaAlgebra":
         """Never ``None``: Sage would go on to build series or polynomials with operators as coefficients."""
         shape = self._shape_of(other)
         if shape is None or (shape[1] and self._size and shape[1] != self._size):
             raise CoercionException(f"no algebra of operators holds both {self} and {other}")
         return self._with_coefficients(self._coefficients.join(shape[0]))._with_size(self._size or shape[1])
 
-    def _converted(self, value: Any) -> Converted:
+    def _converted(self, value: Argument) -> Converted:
         if not isinstance(value, ThetaOperator):
             return convert(value, self._coefficients.variable, self.variable_name())
         if value._is_system:
@@ -217,7 +225,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
             raise TypeError(f"a denominator does not fit in {self.base_ring()}; use an algebra over {needed.ring()}")
         return entry
 
-    def _element_constructor_(self, value: Any = 0) -> ThetaOperator:
+    def _element_constructor_(self, value: Argument = 0) -> ThetaOperator:
         if isinstance(value, ThetaOperator) and value._is_system:
             rows = [{j: (entry, value.parent()._coefficients) for j, entry in row.items()} for row in value._rows]
         elif (given := rows_of(value)) is not None:
@@ -233,7 +241,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
             raise TypeError(f"a {len(rows)} x {len(rows)} matrix does not lie in {self}; use matrix()")
         return self._from_rows({j: self._admitted(*pair) for j, pair in row.items()} for row in rows)
 
-    def _common(self, tables: list[list[list[Any]]]) -> tuple["ThetaAlgebra", list[list[list[Entry]]]]:
+    def _common(self, tables: list[list[list[Argument]]]) -> tuple["ThetaAlgebra", list[list[list[Entry]]]]:
         """The least algebra over this one for the entries of some matrices, and the entries in it."""
         converted = [[[self._converted(value) for value in row] for row in table] for table in tables]
         rings = dict.fromkeys(ring for table in converted for row in table for _, ring in row)
@@ -354,7 +362,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         """
         return self._with_size(integer(size, "the size", 1))
 
-    def matrix(self, rows: Any) -> ThetaOperator:
+    def matrix(self, rows: Argument) -> ThetaOperator:
         r"""
         Return a square system, from a list of rows of operators or from a Sage matrix.
 
@@ -377,7 +385,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         algebra, (table,) = self._common([given])
         return algebra._with_size(len(table))._from_rows(dict(enumerate(row)) for row in table)
 
-    def from_coefficients(self, coefficients: Any, derivation: str = "theta") -> ThetaOperator:
+    def from_coefficients(self, coefficients: Argument, derivation: str = "theta") -> ThetaOperator:
         r"""
         Return `\sum_i A_i \theta^i`, or `\sum_i A_i (d/dx)^i` if ``derivation`` is ``'D'``.
 
@@ -411,7 +419,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         ring = algebra._coefficients if derivation == "theta" else replace(algebra._coefficients, has_poles=True)
         return algebra._with_size(size)._with_coefficients(ring)._from_rows(rows)
 
-    def from_terms(self, f: Callable[[Any], Any], order: Any) -> ThetaOperator:
+    def from_terms(self, f: Callable[[Integer], Argument], order: Argument) -> ThetaOperator:
         r"""
         Return the lazy operator `\sum_{k \ge 0} x^k f(k)(\theta)`.
 
@@ -443,7 +451,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         algebra = self._with_coefficients(replace(self._coefficients, kind=Kind.LAZY))
         return algebra._with_size(size)._from_rows(terms.entries())
 
-    def first_order_system(self, M: Any) -> ThetaOperator:
+    def first_order_system(self, M: Argument) -> ThetaOperator:
         r"""
         Return `d/dx - M`, the operator of the system `Y' = M Y`.
 
@@ -459,5 +467,5 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         return system.parent().D() - system
 
 
-def _algebra(ring: Any, name: str, size: int | None) -> ThetaAlgebra:
+def _algebra(ring: Ring, name: str, size: int | None) -> ThetaAlgebra:
     return super(ThetaAlgebra, ThetaAlgebra).__classcall__(ThetaAlgebra, ring, name, size)

@@ -1,11 +1,10 @@
 """Scalar operators, and their unknown terms, in words and formulas."""
 
-from typing import Any
-
-from ..arithmetic.formatting import TEXT, Text
 from ..arithmetic.rings import Coefficients, Kind, to_element
 from ..arithmetic.series import Series, valuation
+from ..display.styles import TEXT, Text
 from ..recurrence.terms import Terms
+from ..sage_types import Ring
 from ..truncated.system import PartialSystem, UnknownTerm
 from .entries import Entry
 from .lattices import Generator, lowest_degree
@@ -18,7 +17,7 @@ def _format_unknown(generator: Generator, theta: str, style: Text) -> str:
     return style.product(style.big_o(style.value(x), degree), "" if operator == "1" else style.factor(operator))
 
 
-def _format_coefficient(series: Series, precision: int | None, ring: Any, style: Text) -> str:
+def _format_coefficient(series: Series, precision: int | None, ring: Ring, style: Text) -> str:
     if series.lazy:
         return style.value(to_element(series, None, ring))
     if series.stop is None or Coefficients.of_ring(ring).kind is Kind.EXACT:
@@ -26,7 +25,7 @@ def _format_coefficient(series: Series, precision: int | None, ring: Any, style:
     return style.series(style.value(ring.gen()), series.terms_below(series.stop).items(), precision)
 
 
-def format_entry(entry: Entry, ring: Any, theta: str, style: Text) -> str:
+def format_entry(entry: Entry, ring: Ring, theta: str, style: Text) -> str:
     """Unknown terms of a single power of θ print inside its coefficient, and the others at the end."""
     functions = Coefficients.of_ring(ring).functions
     precisions = {len(g) - 1: valuation(g[-1]) for g in entry.unknown if not any(g[:-1])}

@@ -2,20 +2,20 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from sage.rings.integer import Integer
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.structure.element import Matrix, parent
 from sage.symbolic.ring import SR
 
-from ..arithmetic.fields import Field, Scalar, constant_field, embeds
+from ..arithmetic.fields import constant_field, embeds
 from ..arithmetic.series import Series, Source
 from ..expressions.floats import has_floats
+from ..sage_types import Argument, Field, FunctionField, Scalar
 from .entries import Entry
 
 
-def rows_of(value: Any) -> list[list[Any]] | None:
+def rows_of(value: Argument) -> list[list[Argument]] | None:
     """The rows of a square matrix, Sage's or a list of lists; ``None`` for a scalar."""
     if isinstance(value, Matrix):
         rows = [[value[i, j] for j in range(value.ncols())] for i in range(value.nrows())]
@@ -34,7 +34,9 @@ def rows_of(value: Any) -> list[list[Any]] | None:
 class TermFunction:
     """Calls the user's function once for each degree, and checks what it returns."""
 
-    def __init__(self, function: Callable[[Any], Any], functions: Any, orders: list[int], size: int | None) -> None:
+    def __init__(
+        self, function: Callable[[Integer], Argument], functions: FunctionField, orders: list[int], size: int | None
+    ) -> None:
         self._function = function
         self._functions = functions
         self._orders = orders
@@ -53,7 +55,7 @@ class TermFunction:
             self.store(k, self._function(Integer(k)))
         return self._terms[k][i][j][power]
 
-    def store(self, k: int, value: Any) -> None:
+    def store(self, k: int, value: Argument) -> None:
         rows = rows_of(value)
         if rows is None and self._size is not None and not any(self._coefficients(k, value)):
             rows = [[0] * self._size] * self._size
@@ -65,13 +67,13 @@ class TermFunction:
             [self._padded(k, entry, order) for entry in row] for row, order in zip(rows or [[value]], self._orders)
         ]
 
-    def _padded(self, k: int, value: Any, order: int) -> list[Scalar]:
+    def _padded(self, k: int, value: Argument, order: int) -> list[Scalar]:
         coefficients = self._coefficients(k, value)
         if any(coefficients[order + 1 :]):
             raise ValueError(f"the term of degree {k} has the entry {value}, above the stated order {order}")
         return coefficients + [self._functions.base_ring().zero()] * (order + 1 - len(coefficients))
 
-    def _coefficients(self, k: int, value: Any) -> list[Scalar]:
+    def _coefficients(self, k: int, value: Argument) -> list[Scalar]:
         field = self._functions.base_ring()
         try:
             return [_constant(c, field) for c in _polynomial_coefficients(value, field)]
@@ -81,7 +83,7 @@ class TermFunction:
             ) from error
 
 
-def _polynomial_coefficients(value: Any, field: Field) -> list[Any]:
+def _polynomial_coefficients(value: Argument, field: Field) -> list[Argument]:
     ring = parent(value)
     if embeds(ring, field):
         return [value]
@@ -96,7 +98,7 @@ def _polynomial_coefficients(value: Any, field: Field) -> list[Any]:
     return [value]
 
 
-def _constant(value: Any, field: Field) -> Scalar:
+def _constant(value: Argument, field: Field) -> Scalar:
     ring = parent(value)
     if ring is SR and has_floats(value):
         raise TypeError("floating-point coefficients are not supported")

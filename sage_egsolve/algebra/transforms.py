@@ -2,7 +2,7 @@
 
 import operator as python_operator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from sage.calculus.functional import diff
 from sage.modules.free_module_element import vector
@@ -20,22 +20,25 @@ from ..recurrence.equations import sparse_sum, translated
 from ..recurrence.rank import full_row_reduction, require_row_reduced
 from ..recurrence.row_reduction import exact_terms
 from ..recurrence.terms import Terms
+from ..sage_types import Argument, SageValue
 from ..solutions.log_series import is_sequence
 from ..solutions.regular import RegularSolution, frozen, log_series
 from .conversion import convert
 from .entries import Entry, d_dx, polynomial_in, theta_over
+from .rows import OperatorRows
 
-# This module serves the element class, so it cannot import it.
-Operator = Any
+if TYPE_CHECKING:
+    from .element import ThetaOperator
+    from .parent import ThetaAlgebra
 
 
-def exact_operator(algebra: Any, terms: Terms) -> Operator:
+def exact_operator(algebra: "ThetaAlgebra", terms: Terms) -> "ThetaOperator":
     """Exact terms as an operator of the shape of ``algebra``, over K[x] if they are polynomial."""
     rows = [{j: Entry(known) for j, known in row.items()} for row in terms.rows]
     return algebra._holding(rows, Coefficients(Kind.EXACT, False, terms.field, terms.functions.variable_name()))
 
 
-def apply(operator: Operator, y: Any) -> Any:
+def apply(operator: OperatorRows, y: Argument) -> RegularSolution | SageValue:
     algebra, size = operator.parent(), operator.size()
     values = list(y) if is_sequence(y) else [y]
     is_regular = any(isinstance(value, RegularSolution) for value in values)
@@ -50,7 +53,7 @@ def apply(operator: Operator, y: Any) -> Any:
     return vector(parent(images[0]), images) if operator._is_system else images[0]
 
 
-def _symbolic_images(terms: Terms, values: list[Any]) -> list[Any]:
+def _symbolic_images(terms: Terms, values: list[Argument]) -> list[SageValue]:
     meanings, x = Meanings(), SR.var(terms.functions.variable_name())
     powers = [[SR(value) for value in values]]
     for _ in range(max(terms.orders)):
@@ -61,7 +64,7 @@ def _symbolic_images(terms: Terms, values: list[Any]) -> list[Any]:
     ]
 
 
-def _images(operator: Operator, values: list[Any]) -> list[Any]:
+def _images(operator: OperatorRows, values: list[Argument]) -> list[SageValue]:
     algebra = operator.parent()
     if any(hasattr(value, "_rows") for value in values):
         raise TypeError("operators compose by multiplication: write L*M")
@@ -79,7 +82,7 @@ def _images(operator: Operator, values: list[Any]) -> list[Any]:
     return images
 
 
-def at(operator: Operator, point: Any) -> Operator:
+def at(operator: OperatorRows, point: Argument) -> "ThetaOperator":
     algebra, ring = operator.parent(), operator.parent()._coefficients
     is_infinite = isinstance(point, InfinityElement) or (parent(point) is SR and point.is_infinity())
     if not is_infinite:
@@ -90,7 +93,7 @@ def at(operator: Operator, point: Any) -> Operator:
         if entry.unknown or entry.order > 0 or not all(series.is_constant for series in entry.known):
             raise ValueError(f"the point must be a constant or Infinity, not {point}")
         if not entry:
-            return operator
+            return cast("ThetaOperator", operator)
         ring = replace(ring, field=common_field(ring.field, own.field))
     if not operator._is_exact:
         raise TypeError("only an operator with polynomial or rational coefficients can move to another point")
@@ -111,7 +114,7 @@ def at(operator: Operator, point: Any) -> Operator:
     return algebra._holding(rows, replace(ring, kind=Kind.EXACT))
 
 
-def _transformation(algebra: Any, elimination: Elimination) -> Operator:
+def _transformation(algebra: "ThetaAlgebra", elimination: Elimination) -> "ThetaOperator":
     """The differential operator of EG's transformation: ``h(n)·E^s`` is ``x^(-s)·h(θ - s)``."""
     given = elimination.given
     x = given.functions.gen()
@@ -128,7 +131,7 @@ def _transformation(algebra: Any, elimination: Elimination) -> Operator:
     return left * right
 
 
-def normalize(operator: Operator, leading: bool, limits: Limits) -> tuple[Operator, Operator]:
+def normalize(operator: OperatorRows, leading: bool, limits: Limits) -> tuple["ThetaOperator", "ThetaOperator"]:
     algebra, terms = operator.parent(), operator._terms
     if terms.is_exact:
         reduction = full_row_reduction(terms, track=True)
@@ -137,7 +140,7 @@ def normalize(operator: Operator, leading: bool, limits: Limits) -> tuple[Operat
         terms = exact_terms(terms.functions, [reduction.rows[i] for i in range(terms.size)])
     else:
         require_row_reduced(terms, limits)
-        factor = 1
+        factor = algebra.one()
     elimination = eliminate(terms, limits, terms.orders)
     factor = _transformation(algebra, elimination) * factor
     if leading:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import count
-from typing import Any
 
 from sage.categories.fields import Fields
 from sage.matrix.constructor import matrix
@@ -12,16 +11,8 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
-from .fields import (
-    Field,
-    FieldMap,
-    Polynomial,
-    Scalar,
-    fresh_name,
-    has_parameters,
-    names_in,
-    polynomials_over,
-)
+from ..sage_types import AlgebraicNumber, Field, FieldMap, FloatingNumber, Polynomial, Ring, SageVector, Scalar
+from .fields import fresh_name, has_parameters, names_in, polynomials_over
 
 
 @dataclass(frozen=True)
@@ -41,7 +32,7 @@ class Root:
         return self._polynomials([self.embed(c) for c in polynomial.list()])
 
     @cached_property
-    def _polynomials(self) -> Any:
+    def _polynomials(self) -> Ring:
         return polynomials_over(self.field, "n")
 
 
@@ -53,7 +44,7 @@ class Conjugate:
     convert: FieldMap
 
 
-def root_in(base: Field, value: Any) -> Root:
+def root_in(base: Field, value: Scalar) -> Root:
     return Root(base, base, base, base(value))
 
 
@@ -84,7 +75,7 @@ def _adjoin_to_number_field(base: Field, factor: Polynomial, name: str) -> Root:
     generator = base.absolute_generator()
     degree = factor.degree() * base.absolute_degree()
 
-    def coordinates(polynomial: Polynomial) -> Any:
+    def coordinates(polynomial: Polynomial) -> SageVector:
         return vector(QQ, [c for i in range(factor.degree()) for c in to_vector(polynomial[i])])
 
     for multiple in count():
@@ -136,7 +127,7 @@ def _copy_into(field: Field) -> FieldMap:
     return lambda value: value._copy_for_parent(field)
 
 
-def complex_value(value: Scalar) -> Any:
+def complex_value(value: Scalar) -> AlgebraicNumber:
     """The image in ``QQbar`` of a number. A field without an embedding takes the one that makes √2 positive."""
     field = value.parent()
     if QQbar.has_coerce_map_from(field) or field.coerce_embedding() is not None:
@@ -145,17 +136,17 @@ def complex_value(value: Scalar) -> Any:
 
 
 @cache
-def _default_embedding(field: Field) -> Any:
+def _default_embedding(field: Field) -> FieldMap:
     """Real if there is one; then with the greatest real part of the generator, and the greatest imaginary part."""
 
-    def preference(embedding: Any) -> tuple[Any, ...]:
+    def preference(embedding: FieldMap) -> tuple[bool, FloatingNumber, FloatingNumber]:
         image = embedding(field.absolute_generator())
         return image.imag() == 0, image.real().n(), image.imag().n()
 
     return max(field.embeddings(QQbar), key=preference)
 
 
-def _complex_generators(root: Root) -> list[Any]:
+def _complex_generators(root: Root) -> list[AlgebraicNumber]:
     """The values of the generator of ``root.field`` that agree with the embedding of the base."""
     values = root.field.polynomial().roots(QQbar, multiplicities=False)
     if root.base is not QQ and root.base.absolute_degree() > 1:

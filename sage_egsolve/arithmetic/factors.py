@@ -1,19 +1,11 @@
 """Irreducible factors and integer roots of polynomials, over every supported field."""
 
-from typing import Any
-
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
-from .fields import (
-    Polynomial,
-    Scalar,
-    has_parameters,
-    is_algebraic_closure,
-    is_parameter_extension,
-    settled,
-)
+from ..sage_types import Polynomial, RationalNumber, Scalar
+from .fields import has_parameters, is_algebraic_closure, is_parameter_extension, settled
 from .numerators import ClearedPolynomials, Numerators
 
 
@@ -40,7 +32,7 @@ def _linear(polynomial: Polynomial, root: Scalar) -> Polynomial:
     return polynomial.parent().change_ring(field)([-settled(field(root)), 1])
 
 
-def as_rational(value: Scalar) -> Any:
+def as_rational(value: Scalar) -> RationalNumber | None:
     """Return ``value`` in ``QQ`` if it is a rational number, and ``None`` otherwise."""
     field = value.parent()
     if is_parameter_extension(field):

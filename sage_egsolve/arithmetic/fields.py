@@ -1,8 +1,7 @@
 """The fields of constants: which are supported, and how two of them combine."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any
 
 from sage.categories.pushout import pushout
 from sage.rings.fraction_field import FractionField_generic
@@ -18,10 +17,7 @@ from sage.rings.rational_field import QQ
 from sage.structure.coerce_exceptions import CoercionException
 from sage.symbolic.ring import SR
 
-Field = Any
-Scalar = Any
-Polynomial = Any
-FieldMap = Callable[[Scalar], Scalar]
+from ..sage_types import Field, Ring, Scalar
 
 
 def is_number_field(field: Field) -> bool:
@@ -56,7 +52,7 @@ def fresh_name(name: str, taken: Iterable[str]) -> str:
     return name
 
 
-def polynomials_over(field: Field, name: str) -> Any:
+def polynomials_over(field: Field, name: str) -> Ring:
     """The ring ``field[name]``, with another name if that one is a generator of ``field``."""
     return PolynomialRing(field, fresh_name(name, names_in(field)))
 
@@ -74,7 +70,7 @@ def _numbers_and_parameters(field: Field) -> tuple[Field, tuple[str, ...]]:
     return (field.base_ring(), field.variable_names()) if has_parameters(field) else (field, ())
 
 
-def constant_field(ring: Any) -> Field:
+def constant_field(ring: Ring) -> Field:
     """The supported field that ``ring`` is promoted to."""
     if ring is ZZ or ring is QQ or ring is int:
         return QQ
@@ -90,7 +86,7 @@ def constant_field(ring: Any) -> Field:
     raise TypeError(_why_unsupported(ring))
 
 
-def _why_unsupported(ring: Any) -> str:
+def _why_unsupported(ring: Ring) -> str:
     supported = "use QQ, a number field, QQbar, AA, or rational functions in parameters"
     if ring is SR:
         return f"the symbolic ring has no reliable zero test; {supported}"
@@ -102,12 +98,12 @@ def _why_unsupported(ring: Any) -> str:
     return f"{ring} is not a supported field of constants; {supported}"
 
 
-def _numbers_below(ring: Any) -> Any:
+def _numbers_below(ring: Ring) -> Ring:
     towers = FractionField_generic | PolynomialRing_commutative | MPolynomialRing_base | PolynomialQuotientRing_generic
     return _numbers_below(ring.base_ring()) if isinstance(ring, towers) else ring
 
 
-def embeds(ring: Any, field: Field) -> bool:
+def embeds(ring: Ring, field: Field) -> bool:
     """Whether ``ring`` coerces into ``field``. Sage claims that every number field coerces into every QQ(a)."""
     return field.has_coerce_map_from(ring) and _numbers_below(field).has_coerce_map_from(_numbers_below(ring))
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from .series import Alias, Derivative, Product, RationalFunction, Series, Stream, apply_theta
+from ..sage_types import RationalFunction
+from .series import Alias, Derivative, Product, Series, Stream, apply_theta
 
 # A monomial is a sorted tuple of factors (number of a source, order of its θ-derivative).
 _Monomial = tuple[tuple[int, int], ...]

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from operator import add, mul, sub
 from types import FunctionType, GeneratorType
-from typing import Any
 
 from sage.data_structures import stream as streams
 from sage.rings.lazy_series import LazyModuleElement
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 
-from .fields import Scalar
+from ..sage_types import FunctionField, Ring, SageSeries, SageStream, Scalar
 from .series import Alias, Inverse, Series, Source
 
 # Larger rational functions are not worth their memory, and are read as streams.
@@ -20,7 +19,7 @@ _MOST_DEPTH = 100
 _MOST_ZEROS = 1000
 
 
-def from_lazy(element: Any, functions: Any) -> Series:
+def from_lazy(element: SageSeries, functions: FunctionField) -> Series:
     """A lazy series as a :class:`Series`; exact if it was built from polynomials by field operations."""
     series = _Reader(functions).series(element._coeff_stream, 0)
     if not series.lazy:
@@ -31,7 +30,7 @@ def from_lazy(element: Any, functions: Any) -> Series:
 class _Identity:
     """A key that is equal for one and the same stream. It holds the stream, so that its id stays its own."""
 
-    def __init__(self, stream: Any, functions: Any) -> None:
+    def __init__(self, stream: SageStream, functions: FunctionField) -> None:
         self._stream = stream
         self._key = (id(stream), functions)
 
@@ -49,34 +48,34 @@ class _Reader:
     That finds rational functions, and it avoids Sage's composition, which takes cubic time even for sin(x).
     """
 
-    def __init__(self, functions: Any) -> None:
+    def __init__(self, functions: FunctionField) -> None:
         self._functions = functions
         self._field = functions.base_ring()
         self._seen: dict[int, Series] = {}
 
-    def series(self, stream: Any, depth: int) -> Series:
+    def series(self, stream: SageStream, depth: int) -> Series:
         if id(stream) not in self._seen:
             rebuilt = self._rebuilt(stream, depth + 1) if depth < _MOST_DEPTH else None
             self._seen[id(stream)] = self._leaf(stream) if rebuilt is None else rebuilt
         return self._seen[id(stream)]
 
-    def _leaf(self, stream: Any) -> Series:
+    def _leaf(self, stream: SageStream) -> Series:
         def coefficient(degree: int) -> Scalar:
             return self._field(_safely(stream, lambda: stream[degree]))
 
         return self._source(stream, coefficient, lambda: _start(stream))
 
-    def _source(self, stream: Any, coefficient: Callable[[int], Scalar], start: Callable[[], int]) -> Series:
+    def _source(self, stream: SageStream, coefficient: Callable[[int], Scalar], start: Callable[[], int]) -> Series:
         return Series.of_stream(self._functions, Source(coefficient, start, _Identity(stream, self._functions)))
 
-    def _exact(self, stream: Any) -> Series | None:
+    def _exact(self, stream: SageStream) -> Series | None:
         if max(abs(stream._degree), abs(stream._approximate_order)) > _MOST_DEGREE:
             return None
         x, field = self._functions.gen(), self._field
         head = self._functions.ring()([field(c) for c in stream._initial_coefficients]) * x**stream._approximate_order
         return Series(head + field(stream._constant) * x**stream._degree / (1 - x) if stream._constant else head)
 
-    def _rebuilt(self, stream: Any, depth: int) -> Series | None:
+    def _rebuilt(self, stream: SageStream, depth: int) -> Series | None:
         if isinstance(stream, streams.Stream_zero):
             return Series(self._functions.zero())
         if isinstance(stream, streams.Stream_exact):
@@ -110,7 +109,7 @@ class _Reader:
             )
         return None
 
-    def _at_monomial(self, stream: Any, outer: Series, inner: Series) -> Series | None:
+    def _at_monomial(self, stream: SageStream, outer: Series, inner: Series) -> Series | None:
         if not inner.is_monomial or inner.start < 1:
             return None
         step, factor, zero = inner.start, inner[inner.start], self._field.zero()
@@ -130,14 +129,14 @@ def _valuation(divisor: Series) -> int:
     raise ZeroDivisionError(f"a coefficient divides by a lazy series whose first {_MOST_ZEROS} terms are zero")
 
 
-def _start(stream: Any) -> int:
+def _start(stream: SageStream) -> int:
     order = _safely(stream, lambda: stream._approximate_order)
     if order is None:
         raise ValueError("a coefficient is a lazy series that has not been defined yet")
     return int(order)
 
 
-def _safely(stream: Any, read: Callable[[], Any]) -> Any:
+def _safely(stream: SageStream, read: Callable[[], Scalar]) -> Scalar:
     try:
         return read()
     except BaseException:
@@ -145,7 +144,7 @@ def _safely(stream: Any, read: Callable[[], Any]) -> Any:
         raise
 
 
-def _inputs(value: Any) -> list[Any]:
+def _inputs(value: object) -> list[object]:
     """What a stream, a lazy series or a function may read its coefficients from."""
     if isinstance(value, streams.Stream):
         return list(vars(value).values())
@@ -158,7 +157,7 @@ def _inputs(value: Any) -> list[Any]:
     return contents
 
 
-def _restart_generators(stream: Any) -> None:
+def _restart_generators(stream: SageStream) -> None:
     """
     Make ``stream`` readable again after an exception.
 
@@ -178,7 +177,7 @@ def _restart_generators(stream: Any) -> None:
                 value._iter = value.iterate_coefficients()
 
 
-def to_lazy(series: Series, ring: Any = None) -> Any:
+def to_lazy(series: Series, ring: Ring = None) -> SageSeries:
     """A :class:`Series` in a lazy ring of Sage, by default that of Laurent series."""
     if ring is None:
         ring = LazyLaurentSeriesRing(series.field, series.polynomials.variable_name())

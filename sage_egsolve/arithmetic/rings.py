@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Any
 
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.function_field.function_field_rational import RationalFunctionField
@@ -16,7 +15,8 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_ring import PowerSeriesRing, PowerSeriesRing_generic
 from sage.structure.element import parent
 
-from .fields import Field, common_field, constant_field, embeds, has_parameters, names_in
+from ..sage_types import Argument, Field, FunctionField, Ring, SageValue
+from .fields import common_field, constant_field, embeds, has_parameters, names_in
 from .lazy_series import from_lazy, to_lazy
 from .series import Series, map_function
 
@@ -29,12 +29,12 @@ class Kind(IntEnum):
     TRUNCATED = 2
 
 
-def functions_over(field: Field, variable: str) -> Any:
+def functions_over(field: Field, variable: str) -> FunctionField:
     """The field of rational functions ``field(variable)``."""
     return PolynomialRing(field, variable).fraction_field()
 
 
-def _shape(ring: Any) -> tuple[Kind, bool] | None:
+def _shape(ring: Ring) -> tuple[Kind, bool] | None:
     """The kind of a ring of functions, and whether it has poles; ``None`` for any other ring."""
     shapes = (
         (LazyLaurentSeriesRing, Kind.LAZY, True),
@@ -59,7 +59,7 @@ class Coefficients:
     default_prec: int | None = None
 
     @classmethod
-    def of_ring(cls, ring: Any) -> "Coefficients":
+    def of_ring(cls, ring: Ring) -> "Coefficients":
         shape = _shape(ring)
         if shape is None:
             raise TypeError(
@@ -75,7 +75,7 @@ class Coefficients:
         return cls(*shape, field, variable, int(ring.default_prec()) if shape[0] is Kind.TRUNCATED else None)
 
     @classmethod
-    def of_values_in(cls, ring: Any, variable: str) -> "Coefficients":
+    def of_values_in(cls, ring: Ring, variable: str) -> "Coefficients":
         """The least ring in ``variable`` for the elements of ``ring``; other polynomial variables are parameters."""
         shape = _shape(ring)
         if shape is not None and variable in ring.variable_names():
@@ -87,10 +87,10 @@ class Coefficients:
         return cls(Kind.EXACT, False, constant_field(ring), variable)
 
     @property
-    def functions(self) -> Any:
+    def functions(self) -> FunctionField:
         return functions_over(self.field, self.variable)
 
-    def ring(self) -> Any:
+    def ring(self) -> Ring:
         if self.kind is Kind.EXACT:
             return self.functions if self.has_poles else self.functions.ring()
         if self.kind is Kind.LAZY:
@@ -126,7 +126,7 @@ def has_pole(series: Series) -> bool:
     return series.start < 0 and any(series.read(series.start, 0))
 
 
-def to_series(value: Any, variable: str) -> tuple[Series, int | None]:
+def to_series(value: Argument, variable: str) -> tuple[Series, int | None]:
     """An element of a ring of Sage over its own field of constants, and the degree of its O-term, if any."""
     ring = parent(value)
     described = Coefficients.of_values_in(ring, variable)
@@ -150,7 +150,7 @@ def to_series(value: Any, variable: str) -> tuple[Series, int | None]:
     return Series(map_function(value.parent().fraction_field()(value), functions, described.field)), None
 
 
-def to_element(series: Series, precision: int | None, ring: Any) -> Any:
+def to_element(series: Series, precision: int | None, ring: Ring) -> SageValue:
     """The inverse of :func:`to_series`. A ring with O-terms cuts an infinite series at its default precision."""
     kind, _ = _shape(ring) or (Kind.EXACT, False)
     if kind is Kind.EXACT:

@@ -8,11 +8,8 @@ coefficient, and reading one reads of its sources only what it must. An interrup
 from collections.abc import Callable, Hashable
 from functools import cached_property
 from operator import mul
-from typing import Any
 
-from .fields import Field, FieldMap, Scalar
-
-RationalFunction = Any
+from ..sage_types import Field, FieldMap, FunctionField, RationalFunction, Ring, Scalar
 
 # Up to this many new coefficients of a product are cheaper one by one than by a polynomial product.
 _FEW = 8
@@ -30,7 +27,7 @@ def apply_theta(function: RationalFunction) -> RationalFunction:
     return function.derivative() * function.parent().gen()
 
 
-def map_function(function: RationalFunction, functions: Any, embed: FieldMap) -> RationalFunction:
+def map_function(function: RationalFunction, functions: FunctionField, embed: FieldMap) -> RationalFunction:
     """Carry a rational function into the field ``functions``, coefficient by coefficient."""
     numerator, denominator = (
         functions.ring()([embed(c) for c in part.list()]) for part in (function.numerator(), function.denominator())
@@ -196,12 +193,12 @@ class Series:
         self.lazy = {key: scalar for key, scalar in lazy.items() if scalar} if lazy else {}
 
     @classmethod
-    def of_stream(cls, functions: Any, stream: Stream) -> "Series":
+    def of_stream(cls, functions: FunctionField, stream: Stream) -> "Series":
         """A stream as a series over the base of the field of rational functions ``functions``."""
         return cls(functions.zero(), {(stream, 0): functions.base_ring().one()})
 
     @property
-    def polynomials(self) -> Any:
+    def polynomials(self) -> Ring:
         return self.exact.parent().ring()
 
     @property
@@ -298,7 +295,7 @@ class Series:
                 return series.scaled(monomial[monomial.start], monomial.start)
         return Series.of_stream(self.exact.parent(), Product(self, other))
 
-    def scaled(self, scalar: Any, shift: int = 0) -> "Series":
+    def scaled(self, scalar: Scalar, shift: int = 0) -> "Series":
         """Return ``scalar·x^shift`` times this series."""
         scalar = self.field(scalar)
         if self.exact and abs(shift) > _FARTHEST_EXACT:
@@ -311,7 +308,7 @@ class Series:
         derived = Series(apply_theta(self.exact), {(s.derivative, k): c for (s, k), c in self.lazy.items()})
         return derived + Series(self.exact.parent().zero(), {(s, k): k * c for (s, k), c in self.lazy.items()})
 
-    def over(self, functions: Any, embed: FieldMap | None = None) -> "Series":
+    def over(self, functions: FunctionField, embed: FieldMap | None = None) -> "Series":
         """This series over the base of the field of rational functions ``functions``."""
         if functions is self.exact.parent():
             return self

@@ -4,13 +4,13 @@ Compare an expansion with its function, just beside the point.
 Formal rules can land on another branch than Sage's function does: on a branch cut, or under an absolute value.
 """
 
-from typing import Any
-
 from sage.functions.log import log
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from .meanings import Expression, Meanings
+from ..arithmetic.series import Series
+from ..sage_types import Expression, Scalar
+from .meanings import Meanings
 from .sampling import approximate, sample
 
 STEP = QQ(10) ** -60
@@ -19,7 +19,11 @@ _TOLERANCE = QQ(10) ** -10
 
 
 def check_expansion(
-    expression: Expression, symbol: Expression, point: Expression, expansion: dict[Any, Any], meanings: Meanings
+    expression: Expression,
+    symbol: Expression,
+    point: Expression,
+    expansion: dict[tuple[Scalar, int], Series],
+    meanings: Meanings,
 ) -> None:
     """``point`` is the value of ``symbol`` where the local variable is ``STEP``."""
     step = SR(approximate(STEP))

@@ -8,7 +8,7 @@ found as the constants turn up: :func:`with_constants` repeats a computation unt
 import operator
 from collections.abc import Callable
 from functools import reduce
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from sage.functions.log import exp, function_log, log
 from sage.functions.trig import cos, sin
@@ -20,9 +20,10 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
-from ..arithmetic.fields import Field, Scalar, fresh_name, parameter_field
+from ..arithmetic.fields import fresh_name, parameter_field
+from ..sage_types import AlgebraicNumber, Expression, Field, RationalNumber, Scalar
 from .floats import has_floats
-from .meanings import Expression, Meanings
+from .meanings import Meanings
 
 Result = TypeVar("Result")
 
@@ -50,7 +51,7 @@ class NewConstant(ValueError):
         self.denominator = denominator
 
 
-def _algebraic(expression: Expression) -> Any:
+def _algebraic(expression: Expression) -> AlgebraicNumber | None:
     if expression.variables():
         return None
     try:
@@ -156,13 +157,13 @@ class Constants:
         multiple = next((QQ(f) for f in factors if f.is_numeric() and f.pyobject() in QQ), QQ.one())
         return self._generator(exp(argument / multiple), multiple)
 
-    def _power(self, base: Expression, exponent: Any) -> Scalar:
+    def _power(self, base: Expression, exponent: RationalNumber) -> Scalar:
         if base.operator() in (add_vararg, mul_vararg, operator.pow):
             # The root of a compound is a parameter, and the compound itself stays what it is.
             return self(base) ** exponent.floor() * self._generator(base, exponent - exponent.floor())
         return self._generator(base, exponent)
 
-    def _generator(self, base: Expression, exponent: Any) -> Scalar:
+    def _generator(self, base: Expression, exponent: RationalNumber) -> Scalar:
         if base.is_symbol() and str(base) in self._solved and exponent in ZZ:
             compound = self._solved[str(base)]
             rest, factor = map(self, compound.expand().coefficients(base, sparse=False))

@@ -1,12 +1,11 @@
 """Elementary functions of a series, by FLINT over the rationals and by their differential equations elsewhere."""
 
 from collections.abc import Callable
-from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.fields import Polynomial, Scalar
 from ..arithmetic.series import Series, Source, Stream
+from ..sage_types import Polynomial, Scalar
 
 
 class Recomputed(Stream):
@@ -97,7 +96,7 @@ def theta_integral(series: Series) -> Series:
     return Series.of_stream(series.exact.parent(), Source(lambda n: series[n] / n if n else zero, series.start))
 
 
-def composition(coefficients: Callable[[int], list[Any]], small: Series) -> Series:
+def composition(coefficients: Callable[[int], list[Scalar]], small: Series) -> Series:
     """The power series with the given first coefficients, at a series with a positive valuation."""
 
     def compute(argument: Polynomial, length: int) -> Polynomial:

@@ -3,7 +3,6 @@
 import operator
 from collections.abc import Callable
 from functools import reduce
-from typing import Any
 
 from sage.functions.hyperbolic import arccosh, arcsinh, arctanh
 from sage.functions.log import exp, log
@@ -15,15 +14,14 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.factors import as_integer
-from ..arithmetic.fields import Scalar
 from ..arithmetic.rings import functions_over, has_pole
 from ..arithmetic.series import Series
 from ..errors import LimitError
+from ..sage_types import Expression, Scalar
 from . import elementary
 from .branches import STEP, check_expansion
 from .constants import Constants, NewConstant, with_constants
 from .floats import refuse_o_terms
-from .meanings import Expression
 
 # (μ, k) ↦ the series that multiplies x^μ·log(x)^k. Two exponents never differ by a nonzero integer.
 LogSum = dict[tuple[Scalar, int], Series]
@@ -111,7 +109,9 @@ class Expander:
             self.series(operand)
         raise _branch_point(expression)
 
-    def over_common_power(self, expressions: dict[Any, Expression]) -> tuple[Scalar, dict[Any, Series]]:
+    def over_common_power(
+        self, expressions: dict[tuple[int, int], Expression]
+    ) -> tuple[Scalar, dict[tuple[int, int], Series]]:
         """An exponent μ, and the Laurent expansions of some expressions over x^μ."""
         totals = {key: self.log_sum(expression) for key, expression in expressions.items()}
         monomials = [monomial for total in totals.values() for monomial in total]
@@ -320,10 +320,10 @@ class Expander:
         return series
 
 
-def _laurent_terms(expression: Expression, local: Expression, z: Expression) -> Callable[[int], dict[int, Any]]:
+def _laurent_terms(expression: Expression, local: Expression, z: Expression) -> Callable[[int], dict[int, Expression]]:
     """A function that gives the coefficients of ``local`` at z = 0, at least those below a given degree."""
 
-    def terms(stop: int) -> dict[int, Any]:
+    def terms(stop: int) -> dict[int, Expression]:
         for method in (lambda: local.series(z, stop + 1).truncate(), lambda: local.taylor(z, 0, stop + 1)):
             try:
                 pairs = method().expand().coefficients(z)

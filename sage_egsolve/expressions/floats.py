@@ -1,7 +1,5 @@
 """What is inexact inside symbolic expressions: floating-point numbers and O-terms."""
 
-from typing import Any
-
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
@@ -10,7 +8,7 @@ from sage.symbolic.constants import I
 from sage.symbolic.expression import SymbolicSeries
 from sage.symbolic.ring import SR
 
-from .meanings import Expression
+from ..sage_types import Expression, FloatingNumber, RationalNumber
 
 # A float with this many digits was computed, not typed.
 _LONG_DECIMAL = 14
@@ -37,7 +35,7 @@ def has_floats(expression: Expression) -> bool:
     return ring in (float, complex) or (hasattr(ring, "is_exact") and not ring.is_exact())
 
 
-def _decimal(real: Any) -> Any:
+def _decimal(real: FloatingNumber) -> RationalNumber:
     """The rational number that a real floating-point number prints as."""
     # The last bits may be rounding errors of Sage's own simplifications, as in 0.1*(3*y).
     text = real.str(truncate=True)

@@ -1,20 +1,19 @@
 """Read a symbolic equation as a linear form in the unknown functions and their derivatives."""
 
 import operator
-from typing import Any
 
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
+from ..sage_types import Expression, FormalFunction
 from .floats import refuse_o_terms
-from .meanings import Expression
 
 # (number of an unknown, order of its derivative) ↦ coefficient; the key None holds the free term.
 LinearForm = dict[tuple[int, int] | None, Expression]
 
 
-def function_of(expression: Expression) -> Any:
+def function_of(expression: Expression) -> FormalFunction:
     """The formal function of which ``expression`` is a value or a derivative, if any."""
     operation = expression.operator()
     function = operation.function() if isinstance(operation, FDerivativeOperator) else operation
@@ -41,7 +40,7 @@ class _Nonlinear(ValueError):
         super().__init__(f"the equation is not linear: it has the term {term}")
 
 
-def linear_form(equation: Expression, unknowns: list[Any], variable: Expression) -> LinearForm:
+def linear_form(equation: Expression, unknowns: list[FormalFunction], variable: Expression) -> LinearForm:
     expression = one_side(equation)
     try:
         return _form(expression, unknowns, variable)
@@ -52,7 +51,7 @@ def linear_form(equation: Expression, unknowns: list[Any], variable: Expression)
             raise ValueError(str(error)) from None
 
 
-def _form(expression: Expression, unknowns: list[Any], variable: Expression) -> LinearForm:
+def _form(expression: Expression, unknowns: list[FormalFunction], variable: Expression) -> LinearForm:
     def involves_unknown(part: Expression) -> bool:
         return any(function_of(call) in unknowns for call in formal_calls(part))
 

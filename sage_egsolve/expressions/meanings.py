@@ -1,7 +1,5 @@
 """Elements of the fields of constants as symbolic expressions."""
 
-from typing import Any
-
 from sage.functions.log import exp
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
@@ -11,16 +9,8 @@ from sage.symbolic.constants import I, pi
 from sage.symbolic.ring import SR
 
 from ..arithmetic.extensions import complex_value
-from ..arithmetic.fields import (
-    Field,
-    Scalar,
-    has_parameters,
-    is_algebraic_closure,
-    is_number_field,
-    is_parameter_extension,
-)
-
-Expression = Any
+from ..arithmetic.fields import has_parameters, is_algebraic_closure, is_number_field, is_parameter_extension
+from ..sage_types import AlgebraicNumber, Expression, Field, Scalar
 
 # Longer polynomials take too long to factor for the sake of reading.
 _MOST_FACTORED_TERMS = 60
@@ -38,7 +28,7 @@ def _radicals(coefficients: list[Expression]) -> list[Expression]:
     return []
 
 
-def algebraic_expression(value: Any) -> Expression:
+def algebraic_expression(value: AlgebraicNumber) -> Expression:
     """An element of ``QQbar`` in radicals where Sage finds them; otherwise itself, exact, inside ``SR``."""
     minimal = value.minpoly()
     if minimal.degree() == 1:
@@ -108,7 +98,7 @@ class Meanings:
         """Whether the generator of ``field`` stays a symbol that needs a definition."""
         return is_parameter_extension(field) and str(self.root(field, 0)) == field.variable_name()
 
-    def _polynomial(self, polynomial: Any, conjugate: int) -> Expression:
+    def _polynomial(self, polynomial: Polynomial, conjugate: int) -> Expression:
         names = polynomial.parent().variable_names()
         values = [self._parameters[name] if name in self._parameters else SR.var(name) for name in names]
         terms = [
@@ -120,7 +110,7 @@ class Meanings:
         # One sum of all terms: adding them one by one takes quadratic time.
         return SR.zero().add(*terms)
 
-    def _factored(self, polynomial: Any) -> Expression:
+    def _factored(self, polynomial: Polynomial) -> Expression:
         if polynomial.base_ring() is not QQ or not 1 < polynomial.number_of_terms() <= _MOST_FACTORED_TERMS:
             return self(polynomial)
         factors = polynomial.factor()

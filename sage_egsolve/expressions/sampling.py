@@ -1,25 +1,24 @@
 """Numerical values of symbolic expressions, for checks that can only refuse a result, never make one."""
 
 from random import Random
-from typing import Any
 
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.rational_field import QQ
 
-from .meanings import Expression
+from ..sage_types import Expression, FloatingNumber, SageValue
 
 _BITS = 2500
 # A value this small is not told from zero. The working precision leaves ample room for cancellation.
 _NEGLIGIBLE = QQ(10) ** -100
 
 
-def approximate(number: Any) -> Any:
+def approximate(number: SageValue) -> FloatingNumber:
     """A float, real if it can be. Exact substitution would compute powers such as (1 + 10^-60)^(10^60)."""
     value = ComplexField(_BITS)(number)
     return value if value.imag() else value.real()
 
 
-def sample(expression: Expression, given: dict[Expression, Any] | None = None) -> Any:
+def sample(expression: Expression, given: dict[Expression, SageValue] | None = None) -> FloatingNumber:
     """
     The value with each symbol that is not ``given`` at a fixed pseudo-random number between 0 and 1.
 

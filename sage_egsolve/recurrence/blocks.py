@@ -2,13 +2,12 @@
 
 from collections.abc import Collection, Sequence
 from functools import cached_property
-from typing import Any
 
 from sage.combinat.permutation import Permutation
 from sage.misc.misc_c import prod
 
-from ..arithmetic.fields import Polynomial
 from ..arithmetic.numerators import ClearedPolynomials
+from ..sage_types import Polynomial, Ring
 from .terms import Row
 
 
@@ -50,7 +49,7 @@ def triangular_blocks(pattern: Sequence[Collection[int]]) -> list[tuple[list[int
     return [([row_of[column] for column in block], block) for block in blocks.values()]
 
 
-def _fraction_free(rows: list[list[Any]], above: bool) -> Any:
+def _fraction_free(rows: list[list[Polynomial]], above: bool) -> Polynomial:
     """Bareiss elimination in place on an invertible left square; return its determinant."""
     previous, sign = 1, 1
     for k in range(len(rows)):
@@ -69,7 +68,7 @@ def _fraction_free(rows: list[list[Any]], above: bool) -> Any:
 class Block:
     """The invertible submatrix of ``matrix`` at the given rows and columns."""
 
-    def __init__(self, ring: Any, matrix: Sequence[Row], rows: list[int], columns: list[int]) -> None:
+    def __init__(self, ring: Ring, matrix: Sequence[Row], rows: list[int], columns: list[int]) -> None:
         self.rows = rows
         self.columns = columns
         self._ring = ring
@@ -95,13 +94,13 @@ class Block:
         _fraction_free(rows, above=True)
         inverse = []
         for row in rows:
-            entries = {None: rows[-1][size - 1]} | {i: p for i, p in zip(self.rows, row[size:]) if p}
+            entries = {-1: rows[-1][size - 1]} | {i: p for i, p in zip(self.rows, row[size:]) if p}
             lowered = {i: cleared.lower(p) for i, p in cleared.primitive(entries).items()}
-            inverse.append((lowered.pop(None), lowered))
+            inverse.append((lowered.pop(-1), lowered))
         return inverse
 
 
-def diagonal_blocks(ring: Any, matrix: Sequence[Row]) -> list[Block]:
+def diagonal_blocks(ring: Ring, matrix: Sequence[Row]) -> list[Block]:
     return [Block(ring, matrix, rows, columns) for rows, columns in triangular_blocks(matrix)]
 
 

@@ -12,9 +12,10 @@ from itertools import count
 from sage.misc.verbose import get_verbose, verbose
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.fields import Polynomial, is_number_field
+from ..arithmetic.fields import is_number_field
 from ..errors import LimitError, RankError
 from ..limits import Limits
+from ..sage_types import Polynomial
 from .blocks import Block, diagonal_blocks
 from .equations import Equation
 from .kernels import reductions

@@ -2,21 +2,23 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
-from ..arithmetic.fields import Polynomial
+from ..sage_types import Polynomial, SageValue, Scalar
 from .terms import Row, Terms, latest
 
+Key = TypeVar("Key")
 
-def sparse_sum(items: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+
+def sparse_sum(items: Iterable[tuple[Key, SageValue]]) -> dict[Key, SageValue]:
     """Add the values of equal keys, and drop zeros."""
-    total: dict[Any, Any] = {}
+    total: dict[Key, SageValue] = {}
     for key, value in items:
         total[key] = total[key] + value if key in total else value
     return {key: value for key, value in total.items() if value}
 
 
-def translated(polynomial: Polynomial, shift: Any) -> Polynomial:
+def translated(polynomial: Polynomial, shift: Scalar) -> Polynomial:
     """Return ``polynomial(n + shift)``."""
     if not shift or polynomial.degree() < 1:
         return polynomial

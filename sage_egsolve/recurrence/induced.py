@@ -1,12 +1,13 @@
 """Recurrence operators, as the user sees them."""
 
 from collections.abc import Callable
-from typing import Any
 
 from sage.matrix.constructor import matrix
 
-from ..arithmetic.formatting import DisplayedObject, Text
+from ..display.objects import DisplayedObject
+from ..display.styles import Text
 from ..limits import integer
+from ..sage_types import Ring, SageMatrix
 from .equations import translated
 from .terms import Row, Terms
 
@@ -14,7 +15,7 @@ from .terms import Row, Terms
 _SHOWN = 3
 
 
-def lag_matrix(ring: Any, rows: list[Row], lag: int) -> Any:
+def lag_matrix(ring: Ring, rows: list[Row], lag: int) -> SageMatrix:
     """The matrix ``B_{-lag}(n) = P_lag(n - lag)``, from the rows of ``P_lag``."""
     entries = {(i, j): translated(entry, -lag) for i, row in enumerate(rows) for j, entry in row.items()}
     return matrix(ring, len(rows), len(rows), entries, sparse=False)
@@ -38,14 +39,14 @@ class Recurrence(DisplayedObject):
         True
     """
 
-    def __init__(self, ring: Any, size: int, lags: Callable[[int], Any], start: int, stop: int | None) -> None:
+    def __init__(self, ring: Ring, size: int, lags: Callable[[int], SageMatrix], start: int, stop: int | None) -> None:
         self._ring = ring
         self._size = size
         self._lags = lags
         self._start = start
         self._stop = stop
 
-    def coefficient(self, k: int) -> Any:
+    def coefficient(self, k: int) -> SageMatrix:
         r"""
         Return `B_{-k}(n)`, the matrix over `K[n]` that multiplies `z(n - k)`.
 
@@ -64,7 +65,7 @@ class Recurrence(DisplayedObject):
             return matrix(self._ring, self._size, self._size)
         return self._lags(k)
 
-    def leading_matrix(self) -> Any:
+    def leading_matrix(self) -> SageMatrix:
         r"""
         Return `B_0(n)`.
 
@@ -115,7 +116,7 @@ class Recurrence(DisplayedObject):
         if self._size != other._size:
             raise TypeError(f"cannot multiply recurrences of sizes {self._size} and {other._size}")
 
-        def lags(k: int) -> Any:
+        def lags(k: int) -> SageMatrix:
             total = matrix(self._ring, self._size, self._size)
             stop = k - other._start + 1
             for i in range(self._start, stop if self._stop is None else min(stop, self._stop)):
@@ -140,7 +141,7 @@ class Recurrence(DisplayedObject):
 
 
 def induced_recurrence(terms: Terms) -> Recurrence:
-    def lags(k: int) -> Any:
+    def lags(k: int) -> SageMatrix:
         return lag_matrix(terms.ring, [terms.row(i, k) for i in range(terms.size)], k)
 
     return Recurrence(terms.ring, terms.size, lags, min(terms.starts), terms.stop)

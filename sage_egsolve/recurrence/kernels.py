@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterator
 from itertools import count
 from random import Random
-from typing import Any
 
 from sage.arith.misc import previous_prime
 from sage.matrix.constructor import matrix
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.fields import Polynomial, has_parameters
+from ..arithmetic.fields import has_parameters
 from ..arithmetic.numerators import ClearedPolynomials
+from ..sage_types import Field, Polynomial, Ring, Scalar
 from .equations import sparse_sum
 from .terms import Row
 
@@ -19,7 +19,7 @@ from .terms import Row
 _PRIME_BOUND = 2**23
 
 
-def reductions(rows: dict[int, Row], ring: Any, choose: Callable[[Row], int]) -> Iterator[tuple[int, Row]]:
+def reductions(rows: dict[int, Row], ring: Ring, choose: Callable[[Row], int]) -> Iterator[tuple[int, Row]]:
     """
     Yield pairs ``(i, p)`` with ``Σ p[j]·rows[j] = 0`` and ``i = choose(p)``; none if the rows are independent.
 
@@ -68,7 +68,7 @@ def _dependencies(rows: dict[int, Row], cleared: ClearedPolynomials) -> list[Row
     return [dependency for dependency in found if dependency]
 
 
-def _evaluation(field: Any, attempt: int) -> tuple[Any, Callable[[Polynomial], Any]]:
+def _evaluation(field: Field, attempt: int) -> tuple[Ring, Callable[[Polynomial], Scalar]]:
     """A field, and a map into it that sends the variable and the parameters to pseudo-random numbers."""
     random = Random(attempt)
     point = random.randrange(10**3, 10**6)
@@ -80,7 +80,7 @@ def _evaluation(field: Any, attempt: int) -> tuple[Any, Callable[[Polynomial], A
     return target, lambda polynomial: target(numbers(polynomial(point)(*values)))
 
 
-def _circuits(rows: dict[int, Row], field: Any, attempt: int) -> list[list[int]]:
+def _circuits(rows: dict[int, Row], field: Field, attempt: int) -> list[list[int]]:
     """Minimal sets of rows that are dependent at one point. The last row of each is in no other."""
     target, evaluate = _evaluation(field, attempt)
     order = sorted(rows, key=lambda i: (len(rows[i]), i))

@@ -1,15 +1,13 @@
 """Rank, width, dimension and singular points, from EG and row reduction."""
 
-from typing import Any
-
 from sage.arith.functions import lcm
 from sage.arith.misc import gcd
 from sage.combinat.combinat import stirling_number2
 
-from ..arithmetic.fields import Polynomial
 from ..arithmetic.numerators import ClearedPolynomials
 from ..errors import LimitError, RankError
 from ..limits import Limits
+from ..sage_types import Polynomial, Ring
 from .blocks import determinant, diagonal_blocks
 from .elimination import Elimination, dependent_equations, eliminate
 from .equations import sparse_sum
@@ -94,7 +92,7 @@ def singular_polynomial(exact: Terms, with_right_sides: bool) -> Polynomial:
     return lcm(factors)
 
 
-def _in_d(row: ExactRow, ring: Any) -> ExactRow:
+def _in_d(row: ExactRow, ring: Ring) -> ExactRow:
     """Rewrite a row in powers of d/dx: θ^e = Σ S(e, k)·x^k·D^k."""
     return sparse_sum(
         ((k, j), stirling_number2(power, k) * ring.gen() ** k * entry)
@@ -103,7 +101,7 @@ def _in_d(row: ExactRow, ring: Any) -> ExactRow:
     )
 
 
-def _frontal_row_in_d(row: ExactRow, ring: Any) -> dict[int, Polynomial]:
+def _frontal_row_in_d(row: ExactRow, ring: Ring) -> dict[int, Polynomial]:
     primitive = ClearedPolynomials(ring).lowered_primitive(_in_d(row, ring))
     order = max(power for power, _ in primitive)
     return {j: entry for (power, j), entry in primitive.items() if power == order}

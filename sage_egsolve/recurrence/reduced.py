@@ -1,7 +1,6 @@
 """The result of EG-eliminations, as the user sees it."""
 
 from functools import cached_property
-from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
@@ -9,10 +8,11 @@ from sage.rings.integer import Integer
 
 from ..arithmetic.extensions import Conjugate, Root, adjoin_root, conjugates
 from ..arithmetic.factors import irreducible_factors
-from ..arithmetic.fields import Polynomial
-from ..arithmetic.formatting import DisplayedList, DisplayedObject, Text
 from ..arithmetic.series import Series
+from ..display.objects import DisplayedList, DisplayedObject
+from ..display.styles import Text
 from ..limits import integer
+from ..sage_types import Polynomial, SageMatrix, SageVector, Scalar
 from .blocks import determinant
 from .elimination import Elimination, Step
 from .induced import Recurrence, lag_matrix
@@ -51,7 +51,7 @@ class EliminationStep(DisplayedObject):
         """
         return Integer(self._step.row)
 
-    def dependency(self) -> Any:
+    def dependency(self) -> SageVector:
         r"""
         Return the vector `p` that annihilates the leading matrix from the left.
 
@@ -104,7 +104,7 @@ class Constraint(DisplayedObject):
         self._root = root
         self._conjugate = conjugate
 
-    def index(self) -> Any:
+    def index(self) -> Scalar:
         r"""
         Return `n_0`. It need not be an integer, nor rational.
 
@@ -118,7 +118,7 @@ class Constraint(DisplayedObject):
         """
         return self._conjugate.convert(self._root.value)
 
-    def coefficient(self, k: int) -> Any:
+    def coefficient(self, k: int) -> SageVector:
         r"""
         Return the row vector `c_k`.
 
@@ -168,7 +168,7 @@ class ReducedRecurrence(Recurrence):
         self._elimination = elimination
         terms, equations = elimination.terms, elimination.equations
 
-        def lags(k: int) -> Any:
+        def lags(k: int) -> SageMatrix:
             return lag_matrix(terms.ring, [equation.term(k) for equation in equations], k)
 
         super().__init__(terms.ring, terms.size, lags, 0, latest([equation.stop for equation in equations]))
@@ -193,7 +193,7 @@ class ReducedRecurrence(Recurrence):
         """
         return self._determinant
 
-    def steps(self) -> DisplayedList:
+    def steps(self) -> DisplayedList[EliminationStep]:
         r"""
         Return the steps in their order.
 
@@ -210,7 +210,7 @@ class ReducedRecurrence(Recurrence):
         """
         return DisplayedList(map(EliminationStep, self._elimination.steps))
 
-    def constraints(self) -> DisplayedList:
+    def constraints(self) -> DisplayedList[Constraint]:
         r"""
         Return the linear constraints: one for each root of the pivot `p_i(n)` of each step.
 
@@ -254,7 +254,7 @@ class ReducedRecurrence(Recurrence):
                     lag = entries.setdefault(degree - shift, {})
                     lag[i, j] = lag.get((i, j), 0) + polynomial * multiplier[degree]
 
-        def lags(k: int) -> Any:
+        def lags(k: int) -> SageMatrix:
             return matrix(self._ring, self._size, self._size, entries.get(k, {}), sparse=False)
 
         return Recurrence(self._ring, self._size, lags, min(entries), max(entries) + 1)

@@ -1,22 +1,21 @@
 """Row reduction of exact systems with respect to θ. It decides rank and dimension."""
 
-from typing import Any
-
 from ..arithmetic.numerators import ClearedPolynomials
 from ..arithmetic.series import Series, apply_theta
+from ..sage_types import FunctionField, Polynomial, RationalFunction
 from .equations import sparse_sum
 from .kernels import reductions
 from .terms import Terms, trimmed
 
 # A row of an exact operator: (power of θ, column) ↦ polynomial or rational function.
-ExactRow = dict[tuple[int, int], Any]
+ExactRow = dict[tuple[int, int], RationalFunction]
 
 
 def exact_row(row: dict[int, tuple[Series, ...]]) -> ExactRow:
     return {(power, j): series.exact for j, entry in row.items() for power, series in enumerate(entry)}
 
 
-def exact_terms(functions: Any, rows: list[ExactRow]) -> Terms:
+def exact_terms(functions: FunctionField, rows: list[ExactRow]) -> Terms:
     return Terms(
         functions,
         [
@@ -40,7 +39,7 @@ def _times_theta(row: ExactRow, count: int) -> ExactRow:
     return row
 
 
-def _combined(rows: dict[int, ExactRow], factors: dict[int, tuple[Any, int]]) -> ExactRow:
+def _combined(rows: dict[int, ExactRow], factors: dict[int, tuple[Polynomial, int]]) -> ExactRow:
     return sparse_sum(
         (key, factor * entry)
         for i, (factor, count) in factors.items()
@@ -59,7 +58,7 @@ class RowReduction:
         self._polynomials = terms.functions.ring()
         self.rows: dict[int, ExactRow] = {}
         # The common factors that rows were divided by.
-        self.contents: list[Any] = []
+        self.contents: list[Polynomial] = []
         self.transformation: dict[int, ExactRow] = {}
         for i, row in enumerate(terms.cleared.rows):
             entries = ((key, self._polynomials(entry)) for key, entry in exact_row(row).items())
@@ -70,7 +69,7 @@ class RowReduction:
     def orders(self) -> dict[int, int]:
         return {i: _order(row) for i, row in self.rows.items()}
 
-    def frontal_rows(self) -> dict[int, dict[int, Any]]:
+    def frontal_rows(self) -> dict[int, dict[int, Polynomial]]:
         return {
             i: {j: entry for (power, j), entry in self.rows[i].items() if power == order}
             for i, order in self.orders().items()

@@ -1,11 +1,13 @@
 """The narrow waist: an operator as its terms, ``L = Σ x^k P_k(θ)``."""
 
 from functools import cached_property, reduce
-from typing import Any
+from typing import TypeVar
 
-from ..arithmetic.fields import Polynomial, polynomials_over
-from ..arithmetic.series import RationalFunction, Series
+from ..arithmetic.fields import polynomials_over
+from ..arithmetic.series import Series
+from ..sage_types import FunctionField, Polynomial, RationalFunction
 
+Coefficient = TypeVar("Coefficient")
 # A row of an operator: column ↦ coefficients of 1, θ, θ², ... Entries that are zero as written are absent.
 OperatorRow = dict[int, tuple[Series, ...]]
 # A sparse row of a polynomial matrix.
@@ -15,7 +17,7 @@ Row = dict[int, Polynomial]
 class Terms:
     """A square system, read row by row and term by term. ``functions`` is the field K(x)."""
 
-    def __init__(self, functions: Any, rows: list[OperatorRow]) -> None:
+    def __init__(self, functions: FunctionField, rows: list[OperatorRow]) -> None:
         self.functions = functions
         self.field = functions.base_ring()
         self.ring = polynomials_over(self.field, "n")
@@ -105,7 +107,7 @@ class Terms:
         )
 
 
-def trimmed(coefficients: list[Any]) -> tuple[Any, ...]:
+def trimmed(coefficients: list[Coefficient]) -> tuple[Coefficient, ...]:
     """The coefficients without the zeros at the end."""
     length = len(coefficients)
     while length and not coefficients[length - 1]:

@@ -1,8 +1,8 @@
 """The canonical bases of Laurent solutions and of regular solutions."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from operator import methodcaller
-from typing import Any
 
 from sage.modules.free_module_element import vector
 from sage.rings.infinity import infinity
@@ -12,11 +12,14 @@ from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 from sage.symbolic.ring import SR
 
 from ..arithmetic.fields import has_parameters, names_in
-from ..arithmetic.formatting import DisplayedList, Text
 from ..arithmetic.series import Series
-from ..limits import integer
+from ..display.objects import DisplayedList, Item
+from ..display.styles import Text
+from ..limits import Limits, integer
+from ..sage_types import Argument, Degree, Polynomial, Ring, SageSeries, SageVector, Scalar
 from .classes import SolutionClass, exponent_key, is_same_number
 from .expansion import Expansion, LocalVariable, Piece, constant_names, constants_ring, legend
+from .operators import Operator
 from .provenance import Provenance
 from .regular import RegularSolution, lazy_value
 
@@ -38,14 +41,15 @@ def members_in_order(classes: list[SolutionClass]) -> list[Member]:
     return sorted(members, key=lambda m: exponent_key(m.owner.root.value + m.leading[0]))
 
 
-class Basis(DisplayedList):
+class Basis(DisplayedList[Item]):
     """What the two kinds of basis share."""
 
-    def __init__(self, items: Any, operator: Any, classes: list[SolutionClass]) -> None:
+    def __init__(self, items: Iterable[Item], operator: Operator, classes: list[SolutionClass]) -> None:
         super().__init__(items)
         self._operator = operator
         self._classes = classes
-        self._variable = operator._terms.functions.variable_name()
+        self._terms = operator._local.terms
+        self._variable = self._terms.functions.variable_name()
         self._is_vector = operator._is_system
 
     def dimension(self) -> Integer:
@@ -63,7 +67,7 @@ class Basis(DisplayedList):
         """
         return Integer(sum(len(owner.space.heads) for owner in self._classes))
 
-    def is_complete(self, **limits: Any) -> bool:
+    def is_complete(self, **limits: int) -> bool:
         r"""
         Return whether these are all the formal solutions of the operator.
 
@@ -79,11 +83,11 @@ class Basis(DisplayedList):
             sage: (x*theta^2 + theta).regular_solutions().is_complete()
             False
         """
-        is_at_bound = self.dimension() == sum(self._operator.row_orders())
-        return is_at_bound or self.dimension() == self._operator.dimension(**limits)
+        is_at_bound = self.dimension() == sum(self._terms.orders)
+        return is_at_bound or self.dimension() == self._operator._local.dimension(Limits.from_keywords(limits))
 
     def _constant_names(self) -> list[str]:
-        taken = [self._variable, *names_in(self._operator._terms.field)]
+        taken = [self._variable, *names_in(self._terms.field)]
         return constant_names(self.dimension(), taken)
 
     def _general_pieces(self, prec: int) -> list[list[Piece]]:
@@ -109,7 +113,7 @@ class Basis(DisplayedList):
             return True
         raise ValueError("the first terms agree, but the equality of the bases of two operators cannot be decided")
 
-    def _first_terms(self) -> list[Any]:
+    def _first_terms(self) -> list[object]:
         values = [member.owner.value(member.leading) for member in members_in_order(self._classes)]
         return [
             (v.root.value, [[series.terms_below(_COMPARED) for series in part] for part in v.parts]) for v in values
@@ -119,7 +123,7 @@ class Basis(DisplayedList):
         return hash(len(self))
 
 
-class LaurentBasis(Basis):
+class LaurentBasis(Basis[SageSeries | SageVector]):
     r"""
     The canonical basis of the Laurent solutions: an immutable sequence of Sage's lazy Laurent series, or of
     vectors of them.
@@ -138,13 +142,13 @@ class LaurentBasis(Basis):
         True
     """
 
-    def __init__(self, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]) -> None:
+    def __init__(self, operator: Operator, classes: list[SolutionClass], keywords: dict[str, int]) -> None:
         self._components = [owner.laurent(leading) for owner in classes for leading in owner.space.heads]
         items = [lazy_value(components, operator._is_system) for components in self._components]
         super().__init__(items, operator, classes)
         self._recipe = (methodcaller("laurent_solutions", **keywords), (operator,))
 
-    def separating_degree(self) -> Any:
+    def separating_degree(self) -> Degree:
         r"""
         Return the least `l_0` at which cutting the solutions keeps them independent; `-\infty` if there are none.
 
@@ -158,7 +162,7 @@ class LaurentBasis(Basis):
         """
         return max((Integer(owner.highest) for owner in self._classes), default=-infinity)
 
-    def truncation(self, l: int) -> list[Any]:
+    def truncation(self, l: int) -> list[Polynomial | SageVector]:
         r"""
         Return the basis cut after `x^l`, as a list of Laurent polynomials or of vectors of them.
 
@@ -170,12 +174,12 @@ class LaurentBasis(Basis):
             sage: (theta + 1 - x).laurent_solutions().truncation(1)
             [x^-1 + 1 + 1/2*x]
         """
-        ring = LaurentPolynomialRing(self._operator._terms.field, self._variable)
+        ring = LaurentPolynomialRing(self._terms.field, self._variable)
         stop = None if l == -infinity else integer(l, "l") + 1
         cut = [[_polynomial(ring, series, stop) for series in components] for components in self._components]
         return [vector(ring, entries) if self._is_vector else entries[0] for entries in cut]
 
-    def general(self, prec: int = 6) -> Any:
+    def general(self, prec: int = 6) -> SageSeries | SageVector:
         r"""
         Return the general solution as a Laurent series over `K[c_1, c_2, \ldots]`; a vector for a system.
 
@@ -189,19 +193,19 @@ class LaurentBasis(Basis):
             sage: (A.D()^2 + 1).laurent_solutions().general(4)
             c1 + c2*x - 1/2*c1*x^2 - 1/6*c2*x^3 + O(x^4)
         """
-        field = self._operator._terms.field
+        field = self._terms.field
         if any(owner.highest - owner.lowest > _LONGEST_DENSE for owner in self._classes):
             raise ValueError(
                 f"the valuations are over {_LONGEST_DENSE} apart, too far for one of Sage's Laurent series"
             )
         ring = LaurentSeriesRing(constants_ring(field, self._constant_names()), self._variable)
-        entries = [ring.zero()] * self._operator.size()
+        entries = [ring.zero()] * self._terms.size
         for pieces in self._general_pieces(prec):
             entries = [laurent_series(ring, piece.terms[0], piece.precisions[0]) for piece in pieces]
         return vector(ring, entries) if self._is_vector else entries[0]
 
 
-def laurent_series(ring: Any, terms: dict[int, Any], precision: int) -> Any:
+def laurent_series(ring: Ring, terms: dict[int, Scalar], precision: int) -> SageSeries:
     """The element of a ring of Laurent series with the given terms and O-term."""
     low = min(terms, default=precision)
     polynomials = ring.polynomial_ring()
@@ -209,13 +213,13 @@ def laurent_series(ring: Any, terms: dict[int, Any], precision: int) -> Any:
     return ring(ring.power_series_ring()(head, precision - low)).shift(low)
 
 
-def _polynomial(ring: Any, series: Series, stop: int | None) -> Any:
+def _polynomial(ring: Ring, series: Series, stop: int | None) -> Polynomial:
     terms = {} if stop is None else series.terms_below(stop)
     low = min(terms, default=0)
     return ring(ring.polynomial_ring()({n - low: c for n, c in terms.items()})).shift(low)
 
 
-class RegularBasis(Basis):
+class RegularBasis(Basis[RegularSolution]):
     r"""
     The canonical basis of the regular solutions: an immutable sequence of
     :class:`~sage_egsolve.solutions.regular.RegularSolution`.
@@ -234,7 +238,7 @@ class RegularBasis(Basis):
         where r2 = 1.414213562373095? is a root of r2^2 - 2
     """
 
-    def __init__(self, operator: Any, classes: list[SolutionClass], keywords: dict[str, Any]) -> None:
+    def __init__(self, operator: Operator, classes: list[SolutionClass], keywords: dict[str, int]) -> None:
         self._listed = [owner for owner in classes if not (owner.conjugate and has_parameters(owner.root.base))]
         self._members = members_in_order(self._listed)
         super().__init__([], operator, classes)
@@ -249,7 +253,7 @@ class RegularBasis(Basis):
         provenance = Provenance(self._operator, owner.space.stop - shift, is_normal=True)
         return RegularSolution(value, self._is_vector, recipe, provenance)
 
-    def solution(self, exponent: Any, log_power: int = 0, component: int = 0) -> RegularSolution:
+    def solution(self, exponent: Argument, log_power: int = 0, component: int = 0) -> RegularSolution:
         r"""
         Return the basis solution that begins with `x^{\mathrm{exponent}} \log(x)^k` in the given component.
 
@@ -266,7 +270,7 @@ class RegularBasis(Basis):
                 return solution
         raise ValueError(f"no basis solution begins with x^({exponent})*log(x)^{log_power} in component {component}")
 
-    def exponents(self) -> list[Any]:
+    def exponents(self) -> list[Scalar]:
         r"""
         Return one exponent for each class modulo 1: the lowest that a solution has.
 
@@ -280,7 +284,7 @@ class RegularBasis(Basis):
         """
         return [owner.root.value + owner.lowest for owner in self._listed]
 
-    def separating_degree(self) -> Any:
+    def separating_degree(self) -> Degree:
         r"""
         Return the least `l_0` such that the terms up to `x^{\lambda + l_0}` keep the solutions independent,
         for each `\lambda` in :meth:`exponents`; `-\infty` if there are none.
@@ -311,12 +315,12 @@ class RegularBasis(Basis):
             (c1 - 1/4*c1*x^2 + O(x^3))*log(x) + c2 + (1/4*c1 - 1/4*c2)*x^2 + O(x^3)
         """
         pieces = self._general_pieces(prec)
-        components = [[own[j].folded() for own in pieces] for j in range(self._operator.size())]
+        components = [[own[j].folded() for own in pieces] for j in range(self._terms.size)]
         return Expansion(components, self._is_vector, LocalVariable(SR.var(self._variable)), _roots(self._classes))
 
     def _format(self, style: Text) -> str:
         return style.lines([super()._format(style), *legend(_roots(self._listed), style)])
 
 
-def _roots(classes: list[SolutionClass]) -> list[Any]:
+def _roots(classes: list[SolutionClass]) -> list[Scalar]:
     return [owner.root.field.gen() for owner in classes if owner.root.degree > 1]

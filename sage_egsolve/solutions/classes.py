@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from sage.rings.qqbar import QQbar
 from sage.structure.element import parent
 
 from ..arithmetic.extensions import Conjugate, Root, complex_value, conjugates, root_in
 from ..arithmetic.factors import as_rational
-from ..arithmetic.fields import Scalar, embeds, has_parameters, is_algebraic_closure, is_parameter_extension
+from ..arithmetic.fields import embeds, has_parameters, is_algebraic_closure, is_parameter_extension
 from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series
 from ..limits import Limits
 from ..recurrence.elimination import Elimination
+from ..sage_types import Argument, RationalNumber, Scalar
 from ..solver.exponents import ExponentClass, class_roots
 from ..solver.plain import Monomial
 from ..solver.spaces import Space
@@ -21,7 +21,7 @@ from .expansion import Piece
 from .log_series import LogSeries
 
 
-def exponent_key(exponent: Scalar) -> tuple[Any, ...]:
+def exponent_key(exponent: Scalar) -> tuple[RationalNumber, ...]:
     """Sorts numbers by real and then imaginary part, and before all exponents with parameters."""
     field = exponent.parent()
     if not is_algebraic_closure(field) and (rational := as_rational(exponent)) is not None:
@@ -33,7 +33,7 @@ def exponent_key(exponent: Scalar) -> tuple[Any, ...]:
     return (0, *((part * 2**100).round() / 2**100 for part in (value.real(), value.imag())))
 
 
-def is_same_number(exponent: Scalar, other: Any) -> bool:
+def is_same_number(exponent: Scalar, other: Argument) -> bool:
     field = exponent.parent()
     if has_parameters(field) or is_parameter_extension(field) or embeds(parent(other), field):
         return bool(exponent == other)
@@ -80,11 +80,11 @@ class SolutionClass:
         """The index below which ``prec`` terms and every leading monomial lie."""
         return max(self.lowest + prec, self.highest + 1)
 
-    def combination(self, weights: Sequence[Any], stop: int) -> list[Piece]:
+    def combination(self, weights: Sequence[Scalar], stop: int) -> list[Piece]:
         """For each component, the terms below ``stop`` of a linear combination of the basis."""
         values = [self.value(leading) for leading in self.space.heads]
         count = max(len(value.parts) for value in values)
-        terms: list[list[dict[int, Any]]] = [[{} for _ in range(count)] for _ in range(values[0].size)]
+        terms: list[list[dict[int, Scalar]]] = [[{} for _ in range(count)] for _ in range(values[0].size)]
         for weight, (shift, _, _), value in zip(weights, self.space.heads, values):
             for k, part in enumerate(value.parts):
                 for own, series in zip(terms, part):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from sage.functions.log import log
 from sage.modules.free_module_element import vector
@@ -13,17 +12,19 @@ from sage.symbolic.operators import add_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.factors import as_integer
-from ..arithmetic.fields import Field, Scalar, is_parameter_extension
-from ..arithmetic.formatting import DisplayedObject, Text
-from ..expressions.meanings import Expression, Meanings
+from ..arithmetic.fields import is_parameter_extension
+from ..display.objects import DisplayedObject
+from ..display.styles import Text
+from ..expressions.meanings import Meanings
+from ..sage_types import Expression, Field, Ring, SageVector, Scalar
 
 
 @dataclass(frozen=True)
 class Piece:
     """``x^exponent·Σ_k log(x)^k·(Σ_n terms[k][n]·x^n + O(x^precisions[k]))``, in one component."""
 
-    exponent: Any
-    terms: Sequence[dict[int, Any]]
+    exponent: Scalar
+    terms: Sequence[dict[int, Scalar]]
     precisions: Sequence[int]
     # Which root of its minimal polynomial the exponent is, over a field of parameters.
     conjugate: int = 0
@@ -66,7 +67,7 @@ class LocalVariable:
         return factor + style.times + style.brackets(style.sum(summands)) if factor else style.sum(summands)
 
     def symbolic(self, piece: Piece, meanings: Meanings) -> Expression:
-        def spelled(value: Any) -> Expression:
+        def spelled(value: Scalar) -> Expression:
             return meanings(value, piece.conjugate)
 
         total = SR.zero()
@@ -85,7 +86,7 @@ def constant_names(count: int, taken: Iterable[str]) -> list[str]:
     return [f"{prefix}{i + 1}" for i in range(count)]
 
 
-def constants_ring(field: Field, names: list[str]) -> Any:
+def constants_ring(field: Field, names: list[str]) -> Ring:
     """The polynomials in the constants of a general solution."""
     return PolynomialRing(field, len(names), names)
 
@@ -133,7 +134,7 @@ class Expansion(DisplayedObject):
         meanings = Meanings()
         return [sum((self._variable.symbolic(p, meanings) for p in pieces), SR.zero()) for pieces in self._components]
 
-    def symbolic(self) -> Any:
+    def symbolic(self) -> Expression | SageVector:
         r"""
         Return the terms as a symbolic expression without O-terms; a vector for a system.
 
@@ -148,7 +149,7 @@ class Expansion(DisplayedObject):
         expressions = self._expressions()
         return vector(SR, expressions) if self._is_vector else expressions[0]
 
-    def _symbolic_(self, ring: Any) -> Expression:
+    def _symbolic_(self, ring: Ring) -> Expression:
         return ring(self.symbolic())
 
     def _texts(self, style: Text) -> list[str]:

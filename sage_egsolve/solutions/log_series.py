@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
-from typing import Any
 
 from sage.arith.misc import factorial
 from sage.modules.free_module_element import FreeModuleElement
@@ -12,12 +11,13 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.extensions import Root, root_in
 from ..arithmetic.factors import as_integer
-from ..arithmetic.fields import Field, FieldMap, common_field, embeds, is_parameter_extension
+from ..arithmetic.fields import common_field, embeds, is_parameter_extension
 from ..arithmetic.rings import functions_over, to_series
 from ..arithmetic.series import Series
 from ..expressions.expanding import expand_at_zero
 from ..limits import Limits
 from ..recurrence.terms import Terms, trimmed
+from ..sage_types import Argument, Field, FieldMap, FunctionField, Scalar
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class LogSeries:
     expected: int | None = None
 
     @property
-    def functions(self) -> Any:
+    def functions(self) -> FunctionField:
         return self.parts[0][0].exact.parent()
 
     @property
@@ -140,16 +140,16 @@ class LogSeries:
         ]
 
 
-def _monomial(exponent: Any, power: int, series: Series) -> LogSeries:
+def _monomial(exponent: Scalar, power: int, series: Series) -> LogSeries:
     zero = Series(series.exact.parent().zero())
     return LogSeries(root_in(series.field, exponent), [[zero]] * power + [[series]])
 
 
-def is_sequence(value: Any) -> bool:
+def is_sequence(value: Argument) -> bool:
     return isinstance(value, list | tuple | FreeModuleElement)
 
 
-def scalar_function(value: Any, variable: str) -> LogSeries:
+def scalar_function(value: Argument, variable: str) -> LogSeries:
     """A constant, a series or a symbolic expression as a function of size 1."""
     if parent(value) is SR:
         total = expand_at_zero(value, variable, Limits().max_shifts)

@@ -1,11 +1,9 @@
 """Plots of partial sums."""
 
-from typing import Any
-
 from sage.rings.complex_double import CDF
 from sage.symbolic.ring import SR
 
-from ..expressions.meanings import Expression
+from ..sage_types import Argument, Expression, FloatingNumber, Graphics
 
 _SAMPLES = 7
 
@@ -13,10 +11,10 @@ _SAMPLES = 7
 def plot_sums(
     sums: list[Expression],
     variable: str,
-    interval: tuple[Any, ...],
+    interval: tuple[Argument, ...],
     part: str | None,
-    options: dict[str, Any],
-) -> Any:
+    options: dict[str, Argument],
+) -> Graphics:
     # Imported late: it loads matplotlib.
     from sage.plot.plot import plot
 
@@ -30,7 +28,7 @@ def plot_sums(
     if free:
         raise ValueError(f"the parameters {', '.join(free)} need values; give them as parameters={{name: value}}")
 
-    def value(expression: Expression, point: Any) -> Any:
+    def value(expression: Expression, point: FloatingNumber) -> FloatingNumber:
         return CDF(expression.subs({symbol: CDF(point)}))
 
     points = [low + (high - low) * (k + 0.37) / _SAMPLES for k in range(_SAMPLES)]

@@ -1,7 +1,5 @@
 """The singular points of an exact system, as values for the user."""
 
-from typing import Any
-
 from sage.rings.infinity import Infinity
 
 from ..arithmetic.extensions import adjoin_root, complex_value, conjugates
@@ -10,10 +8,11 @@ from ..arithmetic.fields import has_parameters
 from ..expressions.meanings import Meanings
 from ..recurrence.rank import singular_polynomial
 from ..recurrence.terms import Terms
+from ..sage_types import SageValue
 from .classes import exponent_key
 
 
-def singular_points(terms: Terms, at_infinity: Terms | None) -> tuple[Any, ...]:
+def singular_points(terms: Terms, at_infinity: Terms | None) -> tuple[SageValue, ...]:
     points, others = [], []
     for factor, _ in irreducible_factors(singular_polynomial(terms, True)):
         root = adjoin_root(terms.field, factor)

@@ -1,5 +1,6 @@
 """What is known of a regular solution from the way it was made: where it begins, and what it equals."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from operator import methodcaller
@@ -11,7 +12,9 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.fields import has_parameters, is_parameter_extension
 from ..arithmetic.series import Series
+from ..sage_types import Argument
 from .log_series import LogSeries, is_sequence
+from .operators import Operator
 
 # How many terms are searched for the first nonzero one. Zeros are cheap to compute, unless they are
 # differences of large terms; with parameters those swell too fast for more than a look.
@@ -28,7 +31,7 @@ class Provenance:
     ``may_cancel`` says that the value is a sum, or part of one, whose terms may all cancel.
     """
 
-    operator: Any = None
+    operator: Operator | None = None
     decisive: int = 0
     may_cancel: bool = True
     is_normal: bool = False
@@ -59,11 +62,11 @@ class Provenance:
         field = value.root.field
         return _WITH_PARAMETERS if has_parameters(field) or is_parameter_extension(field) else _WITH_CANCELLATION
 
-    def _may_be_nonzero(self, part: Any, stop: int) -> bool:
+    def _may_be_nonzero(self, part: Sequence[Series], stop: int) -> bool:
         return any(part) if self.operator is None else _valuation(part, stop) is not None
 
 
-def _valuation(entries: Any, stop: int) -> int | None:
+def _valuation(entries: Sequence[Series], stop: int) -> int | None:
     """The least valuation of some series, if a rational function or a term below ``stop`` shows it."""
     exact = min((series.start for series in entries if series and not series.lazy), default=None)
     lazy = [series for series in entries if series.lazy]
@@ -73,7 +76,7 @@ def _valuation(entries: Any, stop: int) -> int | None:
     return exact if not lazy or (exact is not None and exact <= stop) else None
 
 
-def same_data(first: Any, second: Any) -> bool:
+def same_data(first: Argument, second: Argument) -> bool:
     """Whether two values, or two recipes of pickles, are sure to be equal."""
     if first is second:
         return True

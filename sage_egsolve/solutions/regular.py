@@ -2,19 +2,21 @@
 
 import operator
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 from sage.modules.free_module import FreeModule
 from sage.rings.integer import Integer
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 from sage.symbolic.ring import SR
 
-from ..arithmetic.formatting import DisplayedObject, Text
 from ..arithmetic.lazy_series import to_lazy
 from ..arithmetic.series import Series
+from ..display.objects import DisplayedObject, Recipe
+from ..display.styles import Text
 from ..limits import integer
+from ..sage_types import Argument, Expression, Graphics, SageSeries, SageVector, Scalar
 from .expansion import Expansion, LocalVariable, Piece
 from .log_series import LogSeries, is_sequence, scalar_function, stacked
 from .plotting import plot_sums
@@ -23,7 +25,7 @@ from .provenance import Provenance, same_data
 _SHOWN_TERMS = 7
 
 
-def lazy_value(components: Any, is_vector: bool) -> Any:
+def lazy_value(components: Sequence[Series], is_vector: bool) -> SageSeries | SageVector:
     """Some series as one of Sage's lazy Laurent series, or as an immutable vector of them."""
     ring = LazyLaurentSeriesRing(components[0].field, components[0].polynomials.variable_name())
     entries = [to_lazy(series, ring) for series in components]
@@ -34,7 +36,7 @@ def lazy_value(components: Any, is_vector: bool) -> Any:
     return value
 
 
-def log_series(value: Any, variable: str) -> LogSeries:
+def log_series(value: Argument, variable: str) -> LogSeries:
     """Whatever a user may give as a function: a constant, series, expression or solution, or a list of them."""
     if isinstance(value, RegularSolution):
         if value._value.variable != variable:
@@ -69,12 +71,12 @@ class RegularSolution(DisplayedObject):
         x^(1/2)*(O(x^7)*log(x) + O(x^7))
     """
 
-    def __init__(self, value: LogSeries, is_vector: bool, recipe: Any, provenance: Provenance | None = None) -> None:
+    def __init__(self, value: LogSeries, is_vector: bool, recipe: Recipe, provenance: Provenance | None = None) -> None:
         self._value = value
         self._is_vector = is_vector
         self._recipe = recipe
         self._provenance = provenance or Provenance()
-        self._series: dict[int, Any] = {}
+        self._series: dict[int, SageSeries | SageVector] = {}
 
     @cached_property
     def _normal_form(self) -> tuple[LogSeries, bool]:
@@ -84,7 +86,7 @@ class RegularSolution(DisplayedObject):
     def _normal(self) -> LogSeries:
         return self._normal_form[0]
 
-    def exponent(self) -> Any:
+    def exponent(self) -> Scalar:
         r"""
         Return `\lambda`, chosen so that the least valuation of the series is 0.
 
@@ -121,7 +123,7 @@ class RegularSolution(DisplayedObject):
         """
         return Integer(len(self._normal.parts) - 1)
 
-    def series(self, k: int = 0) -> Any:
+    def series(self, k: int = 0) -> SageSeries | SageVector:
         r"""
         Return `g_k`, the lazy series of `\log(x)^k` (not divided by `k!`); a vector for a system.
 
@@ -156,7 +158,7 @@ class RegularSolution(DisplayedObject):
         ]
         return Expansion(components, self._is_vector, LocalVariable(SR.var(value.variable)))
 
-    def symbolic(self, prec: int = 6) -> Any:
+    def symbolic(self, prec: int = 6) -> Expression | SageVector:
         r"""
         Return the terms below `x^{\lambda + \mathrm{prec}}` as a symbolic expression; a vector for a system.
 
@@ -171,8 +173,13 @@ class RegularSolution(DisplayedObject):
         return self._expansion(integer(prec, "prec", 0)).symbolic()
 
     def plot(
-        self, *interval: Any, prec: int = 20, part: str | None = None, parameters: Any = None, **options: Any
-    ) -> Any:
+        self,
+        *interval: Argument,
+        prec: int = 20,
+        part: str | None = None,
+        parameters: Argument = None,
+        **options: Argument,
+    ) -> Graphics:
         r"""
         Plot the partial sum of ``prec`` terms; one curve for each component. Nothing is claimed of convergence.
 
@@ -195,7 +202,7 @@ class RegularSolution(DisplayedObject):
         sums = [e.subs(values) for e in self._expansion(integer(prec, "prec", 1))._expressions()]
         return plot_sums(sums, self._value.variable, interval, part, options)
 
-    def derivative(self, *arguments: Any) -> "RegularSolution":
+    def derivative(self, *arguments: Argument) -> "RegularSolution":
         r"""
         Return the derivative with respect to `x`. As in Sage, the arguments may give the variable and the order.
 
@@ -249,7 +256,7 @@ class RegularSolution(DisplayedObject):
         value = LogSeries(self._value.root, [[part[index]] for part in self._value.parts])
         return RegularSolution(value, False, (operator.getitem, (self, index)))
 
-    def __add__(self, other: Any) -> "RegularSolution":
+    def __add__(self, other: Argument) -> "RegularSolution":
         if isinstance(other, int | Integer) and other == 0:
             return self
         total = self._value + log_series(other, self._value.variable)
@@ -261,13 +268,13 @@ class RegularSolution(DisplayedObject):
     def __neg__(self) -> "RegularSolution":
         return self * -1
 
-    def __sub__(self, other: Any) -> "RegularSolution":
+    def __sub__(self, other: Argument) -> "RegularSolution":
         return self + ([-entry for entry in other] if isinstance(other, list | tuple) else -other)
 
-    def __rsub__(self, other: Any) -> "RegularSolution":
+    def __rsub__(self, other: Argument) -> "RegularSolution":
         return -self + other
 
-    def __mul__(self, other: Any) -> "RegularSolution":
+    def __mul__(self, other: Argument) -> "RegularSolution":
         value, factor = self._value, log_series(other, self._value.variable)
         other_is_vector = is_sequence(other) or getattr(other, "_is_vector", False)
         if self._is_vector and other_is_vector:
@@ -281,7 +288,7 @@ class RegularSolution(DisplayedObject):
 
     __rmul__ = __mul__
 
-    def __truediv__(self, other: Any) -> "RegularSolution":
+    def __truediv__(self, other: Argument) -> "RegularSolution":
         return self * (Integer(1) / other)
 
     def __eq__(self, other: object) -> bool:
@@ -300,12 +307,12 @@ class RegularSolution(DisplayedObject):
         return self._expansion(_SHOWN_TERMS)._format(style)
 
 
-def frozen(value: Any) -> Any:
+def frozen(value: Argument) -> Argument:
     """An operand for a recipe, which a later change of the caller's list or vector must not reach."""
     return tuple(value) if is_sequence(value) else value
 
 
-def _derivative_order(arguments: tuple[Any, ...], variable: str) -> int:
+def _derivative_order(arguments: tuple[Argument, ...], variable: str) -> int:
     """The order that arguments such as (), (2,), (x, 2) or (x, x) ask for."""
     count, follows_variable = 0, False
     for argument in arguments:

@@ -2,20 +2,19 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 from sage.misc.verbose import get_verbose, verbose
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.fields import Scalar
+from ..sage_types import Scalar
 from .exponents import ExponentClass
 from .flattening import Flattening
 from .forcing import forcing, right_summand
 from .plain import History, RightSide, append_term, coordinate, without_top_zeros
 from .relaxed import BLOCK, FarTerms, RelaxedProducts
-from .short_recurrence import ShortRecurrence, Term, unknowns_of
+from .short_recurrence import ShortRecurrence, Term, Unknown, unknowns_of
 
 # Polynomial coefficients of higher degree are faster by relaxed products.
 _LONGEST_SHORT = 48
@@ -158,11 +157,11 @@ class Continuation:
             self._known += 1
 
     @cached_property
-    def _unknowns(self) -> dict[Any, int]:
+    def _unknowns(self) -> dict[Unknown, int]:
         return unknowns_of(self.log_counts, self._engines.flattening.coordinates.degree)
 
     @cached_property
-    def _forced(self) -> dict[Any, int]:
+    def _forced(self) -> dict[Unknown, int]:
         """The entries of the forcing that can be nonzero."""
         counts = {}
         for i, row in enumerate(self._engines.exponents.elimination.terms.rows):

@@ -6,9 +6,10 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.extensions import Root, adjoin_root
 from ..arithmetic.factors import as_integer, as_rational, integer_roots, irreducible_factors
-from ..arithmetic.fields import Polynomial, Scalar, is_algebraic_closure
+from ..arithmetic.fields import is_algebraic_closure
 from ..recurrence.elimination import Elimination, Step
 from ..recurrence.equations import translated
+from ..sage_types import Polynomial, Scalar
 
 
 def _mean(factor: Polynomial) -> Scalar:

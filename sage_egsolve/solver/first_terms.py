@@ -5,14 +5,13 @@ Each root of a pivot starts new candidates, and each constraint cuts their span 
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 from sage.arith.misc import factorial
 from sage.misc.verbose import get_verbose, verbose
 
-from ..arithmetic.fields import Scalar
 from ..errors import LimitError
 from ..limits import Limits
+from ..sage_types import Scalar
 from .continuation import Continuation, Engines
 from .exponents import ExponentClass
 from .plain import History, Index, Monomial, RightSide, coordinate, coordinates, linear_combination
@@ -33,7 +32,7 @@ class NoSolution(Exception):
     """The right-hand side fails a condition that no homogeneous solution can make up for."""
 
 
-def _impose(candidates: list[_Candidate], values: list[dict[Any, Scalar]]) -> list[_Candidate]:
+def _impose(candidates: list[_Candidate], values: list[dict[tuple[int, int], Scalar]]) -> list[_Candidate]:
     """A basis of the combinations whose ``values`` vanish. A particular solution comes first, and stays."""
     pairs = list(zip(candidates, values))
     while violating := [i for i, (_, value) in enumerate(pairs) if value]:

@@ -8,23 +8,16 @@ unknown. The result is triangular, so the engines know of neither logarithms nor
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.fields import (
-    Field,
-    Polynomial,
-    Scalar,
-    is_number_field,
-    is_parameter_extension,
-    polynomials_over,
-)
+from ..arithmetic.fields import is_number_field, is_parameter_extension, polynomials_over
 from ..arithmetic.numerators import Numerators
 from ..recurrence.blocks import determinant, diagonal_blocks
 from ..recurrence.elimination import Solved
 from ..recurrence.equations import translated
+from ..sage_types import Field, Numerator, Polynomial, SageMatrix, Scalar
 from .exponents import ExponentClass
 
 # (lag or shift, component or row, power of S, coordinate) ↦ polynomial over the ring of numerators.
@@ -47,7 +40,7 @@ class Coordinates:
     def of(self, value: Scalar) -> list[Scalar]:
         return [value] if self.ground is self.field else value.list()
 
-    def element(self, numerators: list[Any], denominator: Any) -> Scalar:
+    def element(self, numerators: list[Numerator], denominator: Numerator) -> Scalar:
         if self.ground is self.field:
             return self.numerators.fraction(numerators[0], denominator)
         if self.ground is QQ:
@@ -83,7 +76,7 @@ class Coordinates:
         remaining = iter(self.numerators.clear([c for p in polynomials for c in p.list()])[0])
         return [self.polynomials([next(remaining) for _ in p.list()]) for p in polynomials]
 
-    def table(self, polynomials: list[Polynomial]) -> Any:
+    def table(self, polynomials: list[Polynomial]) -> SageMatrix:
         """The matrix whose columns are the coefficients of ``polynomials``."""
         length = max(p.degree() for p in polynomials) + 1
         entries = [c for p in polynomials for c in p.padded_list(length)]
@@ -121,7 +114,7 @@ class Flattening:
     def _flatten(self, solved: Solved, logs: int, is_forced: bool) -> list[FlatEquation]:
         equation, root = solved.equation, self.exponents.root
         cofactor = self.coordinates.cofactor(translated(root.mapped(solved.pivot), root.value))
-        rows: list[dict[Any, Polynomial]] = [{} for _ in self.coordinates.basis]
+        rows: list[dict[tuple[str, tuple[int, int, int, int]], Polynomial]] = [{} for _ in self.coordinates.basis]
 
         def enter(part: str, position: int, j: int, polynomial: Polynomial, lag: int) -> None:
             for power, derivative in enumerate(self.exponents.derivatives(polynomial, logs)):

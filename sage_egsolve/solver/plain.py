@@ -8,12 +8,12 @@ On it θ acts as λ + n + S, where S drops the first item of the list.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-from ..arithmetic.fields import Polynomial, Scalar, settled
+from ..arithmetic.fields import settled
 from ..arithmetic.series import Series
 from ..recurrence.elimination import Solved
 from ..recurrence.equations import Equation
+from ..sage_types import Polynomial, Scalar
 from .exponents import ExponentClass
 
 LogPolynomial = list[Scalar]
@@ -38,7 +38,7 @@ def coordinates(history: History) -> dict[Monomial, Scalar]:
     return {(n, -k, j): c for n, term in history.items() for j, v in term.items() for k, c in enumerate(v) if c}
 
 
-def coordinate(history: History, monomial: Monomial) -> Any:
+def coordinate(history: History, monomial: Monomial) -> Scalar:
     n, k, j = monomial
     value = history.get(n, {}).get(j, [])
     return value[-k] if -k < len(value) else 0

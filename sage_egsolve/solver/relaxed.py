@@ -9,22 +9,23 @@ operator below degree s + 2n only.
 from collections.abc import Iterator
 from typing import Any
 
-from ..arithmetic.fields import Polynomial
+from ..sage_types import Numerator, Polynomial
 from .flattening import Coordinates, Flattening
 from .short_recurrence import Term, Unknown, over_denominator
 
 BLOCK = 16
 
+_Key = tuple[Any, ...]
 # Polynomials in x by key, over one denominator.
-_Piece = tuple[dict[Any, Polynomial], Any]
+_Piece = tuple[dict[_Key, Polynomial], Numerator]
 # Lists of numerators by key, over one denominator.
-_Product = tuple[dict[Any, list[Any]], Any]
+_Product = tuple[dict[_Key, list[Numerator]], Numerator]
 # Lists of numerators, the position in them of the first index asked for, and two factors of their denominator:
 # one from the data, and one that divides the solution's current denominator.
-Summand = tuple[dict[Any, list[Any]], int, Any, Any]
+Summand = tuple[dict[_Key, list[Numerator]], int, Numerator, Numerator]
 
 
-def cleared_piece(coordinates: Coordinates, lists: dict[Any, list[Any]]) -> _Piece:
+def cleared_piece(coordinates: Coordinates, lists: dict[_Key, list[Numerator]]) -> _Piece:
     """Lists of elements of the field, as one polynomial for each coordinate."""
     columns = {
         (*key, a): list(column)
@@ -51,7 +52,7 @@ class FarTerms:
         factors = {"exponent": self._exponents.root.value} | dict(enumerate(coordinates.basis))
         products = {(name, b): [f * e] for name, f in factors.items() for b, e in enumerate(coordinates.basis)}
         piece, self.scale = cleared_piece(coordinates, products)
-        self.matrices: dict[Any, list[tuple[int, int, Any]]] = {name: [] for name in factors}
+        self.matrices: dict[str | int, list[tuple[int, int, Numerator]]] = {name: [] for name in factors}
         for (name, b, a), constant in piece.items():
             self.matrices[name].append((a, b, constant[0]))
 
@@ -121,7 +122,7 @@ class RelaxedProducts:
                 k += 1
         return {key: total.list() for key, total in totals.items()}, denominator
 
-    def _times(self, name: Any, run: dict[Unknown, Polynomial], j: int, k: int) -> dict[int, Polynomial]:
+    def _times(self, name: str | int, run: dict[Unknown, Polynomial], j: int, k: int) -> dict[int, Polynomial]:
         """One component and power of log of ``run``, times λ or a basis element, and times the scale."""
         images: dict[int, Polynomial] = {}
         for a, b, constant in self._far.matrices[name]:

@@ -8,26 +8,26 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from math import comb
 from operator import itemgetter, mul
-from typing import Any
 
 from sage.matrix.matrix_space import MatrixSpace
 
+from ..sage_types import Numerator, Ring, SageMatrix
 from .flattening import Flattening
 
 # (component, power of log, coordinate); for the forcing, (row, power of log, coordinate).
 Unknown = tuple[int, int, int]
 # The numerators of all unknowns at one index, and their denominator. Each denominator divides the next.
-Term = tuple[list[Any], Any]
+Term = tuple[list[Numerator], Numerator]
 
 
-def _getter(positions: list[int]) -> Callable[[list[Any]], Sequence[Any]]:
+def _getter(positions: list[int]) -> Callable[[list[Numerator]], Sequence[Numerator]]:
     if len(positions) > 1:
         return itemgetter(*positions)
     return itemgetter(slice(positions[0], positions[0] + 1))
 
 
 @lru_cache(maxsize=256)
-def _powers(ring: Any, count: int, length: int) -> Any:
+def _powers(ring: Ring, count: int, length: int) -> SageMatrix:
     return MatrixSpace(ring, count, length)([n**e for n in range(count) for e in range(length)])
 
 
@@ -72,7 +72,7 @@ class ShortRecurrence:
             self._program.append([_getter(list(part)) if part else None for part in (past, forcing, present)])
         self._table = coordinates.table(polynomials)
 
-    def _values(self, start: int, stop: int) -> list[Any]:
+    def _values(self, start: int, stop: int) -> list[Numerator]:
         """All polynomials at all indices, in the order of their use: one matrix product evaluates them."""
         ring, length = self.numerators.ring, self._table.nrows()
         # The Taylor shift to `start` is a small matrix, and the powers of 0, 1, 2, ... never change.
@@ -99,7 +99,7 @@ class ShortRecurrence:
         terms = []
         for step in range(stop - start):
             window = forced[step * self._forced_size : step * self._forced_size + self._forced_reach]
-            present: list[Any] = []
+            present: list[Numerator] = []
             scale = one
             for from_past, from_forcing, from_present in self._program:
                 # map stops at the end of its first argument, so each sum takes just its own values.
@@ -128,7 +128,7 @@ class ShortRecurrence:
             terms.append((present, denominator))
         return self._without_excess(terms, latest[-1][1]) if forcing else terms
 
-    def _without_excess(self, terms: list[Term], previous: Any) -> list[Term]:
+    def _without_excess(self, terms: list[Term], previous: Numerator) -> list[Term]:
         """Cancel the part of the forcing's denominator that the terms do not need."""
         denominator = terms[-1][1]
         rows = over_denominator(terms, denominator)
@@ -140,7 +140,7 @@ class ShortRecurrence:
         return [([c // excess for c in row], denominator) for row in rows]
 
 
-def over_denominator(terms: list[Term], denominator: Any) -> list[list[Any]]:
+def over_denominator(terms: list[Term], denominator: Numerator) -> list[list[Numerator]]:
     """The numerators of ``terms`` over a multiple of their denominators."""
     rows, own, factor = [], denominator, None
     for numerators, below in terms:

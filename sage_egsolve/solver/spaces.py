@@ -2,16 +2,15 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 from sage.arith.misc import factorial
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 
 from ..arithmetic.extensions import Conjugate
-from ..arithmetic.fields import Scalar
 from ..arithmetic.series import Series, Source
 from ..limits import Limits
+from ..sage_types import FunctionField, SageVector, Scalar
 from .continuation import Continuation, Engines
 from .exponents import ExponentClass
 from .first_terms import homogeneous_heads, particular_head
@@ -40,7 +39,7 @@ def _function(summands: list[tuple[Scalar, Callable[[int], Scalar]]], shift: int
 
 
 def _series(
-    functions: Any,
+    functions: FunctionField,
     conjugate: Conjugate | None,
     summands: list[_Summand],
     j: int,
@@ -81,7 +80,7 @@ class Space:
         engines, field = Engines(self.exponents), self.exponents.field
         if all(_log_count(head) == 1 for head in self.heads.values()):
             return {m: [(field.one(), Continuation(engines, h, self.stop), 0)] for m, h in self.heads.items()}
-        rows: list[Any] = []
+        rows: list[SageVector] = []
         sources: list[tuple[Continuation, int]] = []
         for head in sorted(self.heads.values(), key=_log_count, reverse=True):
             solution = None
@@ -109,7 +108,7 @@ class Space:
                 return False
         return True
 
-    def parts(self, leading: Monomial, functions: Any, conjugate: Conjugate | None = None) -> Parts:
+    def parts(self, leading: Monomial, functions: FunctionField, conjugate: Conjugate | None = None) -> Parts:
         """A basis solution, divided by x^(λ+n) for its leading monomial (n, -k, j)."""
         head, shift = self.heads[leading], leading[0]
         is_polynomial = self._is_polynomial(head)
@@ -126,7 +125,9 @@ class Space:
         return [[series(j, k) for j in range(size)] for k in range(_log_count(head))]
 
 
-def particular_parts(exponents: ExponentClass, right: RightSide, logs: bool, limits: Limits, functions: Any) -> Parts:
+def particular_parts(
+    exponents: ExponentClass, right: RightSide, logs: bool, limits: Limits, functions: FunctionField
+) -> Parts:
     """A solution for the right-hand side ``right``, divided by x^λ."""
     head, stop = particular_head(exponents, right, logs, limits)
     solution = Continuation(Engines(exponents), head, stop, right)

@@ -5,6 +5,7 @@ It succeeds if each pivot and the final determinant are free of unknown terms. T
 rank, one set of candidate exponents, and one bound on the equations that decide the first terms.
 """
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
@@ -12,13 +13,14 @@ from typing import Any
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
-from ..arithmetic.fields import Polynomial, fresh_name, names_in
+from ..arithmetic.fields import fresh_name, names_in
 from ..errors import RankError
 from ..limits import Limits
 from ..recurrence.blocks import triangular_blocks
 from ..recurrence.elimination import Elimination, eliminate
 from ..recurrence.equations import Equation, sparse_sum
 from ..recurrence.terms import Row
+from ..sage_types import Polynomial, Scalar
 from .system import PartialSystem
 
 # The symbolic run starts with few symbols, and again with more when it has used them up.
@@ -133,26 +135,26 @@ class _SymbolicRun:
                     items.append((system.unknowns[g].column, self.ring(term.list()) * self._symbols.gen(number)))
         return sparse_sum(items)
 
-    def _flattened(self, polynomial: Polynomial) -> Any:
+    def _flattened(self, polynomial: Polynomial) -> Polynomial:
         return self._flat({(*m, e): c for e, p in polynomial.dict().items() for m, c in p.dict().items()})
 
-    def _in_n(self, polynomial: Any) -> dict[tuple[int, ...], Polynomial]:
+    def _in_n(self, polynomial: Polynomial) -> dict[tuple[int, ...], Polynomial]:
         """The polynomial in n that multiplies each monomial in the symbols."""
-        parts: dict[tuple[int, ...], dict[int, Any]] = {}
+        parts: dict[tuple[int, ...], dict[int, Scalar]] = {}
         for (*monomial, power), c in polynomial.dict().items():
             parts.setdefault(tuple(monomial), {})[power] = c
         return {monomial: self._plain(part) for monomial, part in parts.items()}
 
-    def _nested(self, polynomial: Any) -> Polynomial:
+    def _nested(self, polynomial: Polynomial) -> Polynomial:
         parts = self._in_n(polynomial).items()
         return sum((self.ring(p.list()) * self._symbols({m: 1}) for m, p in parts), self.ring.zero())
 
-    def _blocked_by(self, polynomials: list[Any]) -> Unbounded:
+    def _blocked_by(self, polynomials: list[Polynomial]) -> Unbounded:
         used = {i for p in polynomials for m in self._in_n(p) for i, power in enumerate(m) if power}
         numbers = sorted({g for (g, _), i in self._numbers.items() if i in used} or {g for g, _ in self._numbers})
         return Unbounded([self._system.unknowns[g].name for g in numbers])
 
-    def _kernel(self, matrix: list[Row]) -> tuple[Any, list[Row]]:
+    def _kernel(self, matrix: list[Row]) -> tuple[Polynomial, list[Row]]:
         """By Bareiss elimination, the determinant up to sign and the dependencies of the rows."""
         size = len(matrix)
         rows = [
@@ -174,7 +176,7 @@ class _SymbolicRun:
             previous = pivot[j]
         return previous, [{c - size: p for c, p in row.items()} for row in rows]
 
-    def _content(self, polynomials: Any) -> Polynomial:
+    def _content(self, polynomials: Iterable[Polynomial]) -> Polynomial:
         content = self._plain.zero()
         for polynomial in polynomials:
             for part in self._in_n(polynomial).values():
@@ -225,9 +227,9 @@ class _SymbolicRun:
             depth = max(depth, equations[row].depth)
 
 
-def _size(polynomials: Any) -> int:
+def _size(polynomials: Iterable[Polynomial]) -> int:
     return sum(p.number_of_terms() for p in polynomials)
 
 
-def _has_symbols(polynomial: Any) -> bool:
+def _has_symbols(polynomial: Polynomial) -> bool:
     return any(polynomial.degrees()[:-1])

@@ -9,11 +9,10 @@ a generic φ attains them all, and gives the failing prolongation itself.
 
 from collections.abc import Iterator
 from random import Random
-from typing import Any
 
 from sage.matrix.constructor import matrix
 
-from ..arithmetic.fields import Polynomial, Scalar
+from ..sage_types import Polynomial, SageMatrix, SageVector, Scalar
 from .system import Choice
 from .window import CARRIER, EQUATION, TERM, Key, LogRow, Vector, Window, minus, split_off, values_at, vanishing
 
@@ -30,7 +29,7 @@ def _carriers(window: Window, ends: Ends) -> list[Key]:
     )
 
 
-def _relations(window: Window, vectors: list[Vector], keys: list[Key]) -> Any:
+def _relations(window: Window, vectors: list[Vector], keys: list[Key]) -> SageMatrix:
     """The matrix whose rows span the combinations of the functions ``keys`` that vanish on ``vectors``."""
     rows = [row for row in values_at(vectors, keys) if any(row)]
     return matrix(window.root.field, len(rows), len(keys), rows).right_kernel_matrix()
@@ -131,6 +130,6 @@ def solvable_choice(window: Window, random: Random, fills_all: bool) -> Choice:
     return choice
 
 
-def _random_combination(rows: list[Any], random: Random) -> list[Scalar]:
+def _random_combination(rows: list[SageVector], random: Random) -> list[Scalar]:
     weights = [random.randint(1, 3 * len(rows)) for _ in rows]
     return [sum(w * c for w, c in zip(weights, column)) for column in zip(*rows)]

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import cached_property
 from random import Random
-from typing import Any
 
 from sage.arith.misc import factorial, next_prime
 from sage.matrix.constructor import matrix
@@ -15,7 +14,9 @@ from ..arithmetic.series import Series
 from ..limits import Limits
 from ..recurrence.elimination import Elimination
 from ..recurrence.terms import Terms
+from ..sage_types import RationalNumber, SageValue
 from ..solver.exponents import ExponentClass
+from ..solver.plain import Monomial
 from ..solver.spaces import Space
 from .system import Choice, PartialSystem
 from .window import TERM, Key, Vector
@@ -33,7 +34,7 @@ class Prolongation:
         self.valuations = {n for n, _, _ in self.space.heads}
 
     @cached_property
-    def _parts(self) -> dict[Any, list[list[Series]]]:
+    def _parts(self) -> dict[Monomial, list[list[Series]]]:
         field, variable = self.space.exponents.field, self.terms.functions.variable_name()
         return {leading: self.space.parts(leading, functions_over(field, variable)) for leading in self.space.heads}
 
@@ -58,7 +59,7 @@ class Prolongation:
         dimension = sum(n >= valuation for n, _, _ in self.space.heads)
         return len(keys) <= dimension and self.projection(valuation, keys).dimension() == len(keys)
 
-    def projection(self, valuation: int, keys: list[Key]) -> Any:
+    def projection(self, valuation: int, keys: list[Key]) -> SageValue:
         """The space of the values at ``keys`` of the solutions whose valuation is at least ``valuation``."""
         rows = [
             [parts[k][j][n - shift] * factorial(k) if k < len(parts) else 0 for _, n, k, j in keys]
@@ -72,7 +73,7 @@ def generic_choice(system: PartialSystem, random: Random, length: int) -> Choice
     """Quotients of unrelated primes, which are unlikely to satisfy a relation or to give an integer root."""
     ring = system.known.functions.ring()
 
-    def number() -> Any:
+    def number() -> RationalNumber:
         return QQ((next_prime(random.randrange(10, 500)), next_prime(random.randrange(510, 999))))
 
     return {g: ring([number() for _ in range(length)]) for g in range(len(system.unknowns))}

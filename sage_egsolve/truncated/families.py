@@ -2,24 +2,26 @@
 
 import operator
 from collections.abc import Callable
-from typing import Any
 
 from sage.rings.integer import Integer
 
 from ..arithmetic.extensions import Conjugate, conjugates
 from ..arithmetic.fields import has_parameters
-from ..arithmetic.formatting import DisplayedList, Text
+from ..display.objects import DisplayedList, Recipe
+from ..display.styles import Text
 from ..limits import Limits
 from ..recurrence.terms import Terms
+from ..sage_types import Scalar
 from ..solutions.classes import exponent_key
 from ..solutions.expansion import legend
-from .classes import TruncatedClass, truncated_classes
+from ..solutions.operators import Operator
+from .candidates import TruncatedClass, truncated_classes
 from .family import Family
 from .invariants import Invariants
 from .system import PartialSystem
 
 
-class Families(DisplayedList):
+class Families(DisplayedList[Family]):
     r"""
     What holds for every prolongation of a truncated operator: an immutable sequence with one
     :class:`~sage_egsolve.truncated.family.Family` for each valuation that always occurs.
@@ -44,15 +46,15 @@ class Families(DisplayedList):
         logs: bool,
         prec: int | None,
         limits: Limits,
-        make: Callable[[Terms], Any],
+        make: Callable[[Terms], Operator],
         is_vector: bool,
-        recipe: Any,
+        recipe: Recipe,
     ) -> None:
         self._recipe = recipe
         self._make = make
-        self._rejected: dict[Any, Terms] = {}
-        self._undecided: dict[Any, list[str]] = {}
-        self._roots: list[Any] = []
+        self._rejected: dict[Scalar, Terms] = {}
+        self._undecided: dict[Scalar | tuple[Scalar, int], list[str]] = {}
+        self._roots: list[Scalar] = []
         families = []
         for owner in truncated_classes(system, logs, limits):
             copies = conjugates(owner.root, len(self._roots) + 1)
@@ -89,7 +91,7 @@ class Families(DisplayedList):
         self._rejected.update(dict.fromkeys(labels, rejection.terms))
         return None
 
-    def valuations(self) -> list[Any]:
+    def valuations(self) -> list[Scalar]:
         r"""
         Return the valuations that are proved to occur in every prolongation; exponents for regular solutions.
 
@@ -103,7 +105,7 @@ class Families(DisplayedList):
         """
         return [family.valuation() for family in self]
 
-    def rejected(self) -> dict[Any, Any]:
+    def rejected(self) -> dict[Scalar, Operator]:
         r"""
         Return a dictionary from each refuted candidate valuation to an exact prolongation that lacks it.
 
@@ -119,7 +121,7 @@ class Families(DisplayedList):
         """
         return {valuation: self._make(terms) for valuation, terms in self._rejected.items()}
 
-    def undecided(self) -> dict[Any, list[str]]:
+    def undecided(self) -> dict[Scalar | tuple[Scalar, int], list[str]]:
         r"""
         Return a dictionary from what is neither proved nor refuted to the O-terms of which more terms would help.
 

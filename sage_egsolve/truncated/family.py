@@ -1,7 +1,6 @@
 """The invariant terms of the solutions of one valuation, as the user sees them."""
 
 from collections.abc import Callable
-from typing import Any
 
 from sage.arith.misc import factorial
 from sage.modules.free_module_element import vector
@@ -11,12 +10,15 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.extensions import Conjugate
 from ..arithmetic.fields import names_in
-from ..arithmetic.formatting import DisplayedObject, Text
+from ..display.objects import DisplayedObject, Item
+from ..display.styles import Text
 from ..errors import LimitError
 from ..limits import integer
 from ..recurrence.terms import Terms
+from ..sage_types import SageSeries, SageVector, Scalar
 from ..solutions.basis import laurent_series
 from ..solutions.expansion import Expansion, LocalVariable, Piece, constant_names, constants_ring
+from ..solutions.operators import Operator
 from .invariants import Invariants, Slot
 
 
@@ -43,7 +45,7 @@ class Family(DisplayedObject):
     """
 
     def __init__(
-        self, invariants: Invariants, conjugate: Conjugate, make: Callable[[Terms], Any], is_vector: bool
+        self, invariants: Invariants, conjugate: Conjugate, make: Callable[[Terms], Operator], is_vector: bool
     ) -> None:
         self._invariants = invariants
         self._conjugate = conjugate
@@ -57,15 +59,15 @@ class Family(DisplayedObject):
         taken = [self._variable, *names_in(conjugate.field)]
         self._constants = constants_ring(conjugate.field, constant_names(len(invariants.pivots), taken))
 
-    def _per_component(self, k: Any, function: Callable[[Slot], Any]) -> list[Any]:
+    def _per_component(self, k: int, function: Callable[[Slot], Item]) -> list[Item]:
         k = integer(k, "the power of log", 0)
         if k > self.log_degree():
             raise ValueError(f"no prolongation has log(x)^{k} in this family")
         return [function((k, j)) for j in range(self._size)]
 
-    def _terms(self, slot: Slot) -> dict[int, Any]:
+    def _terms(self, slot: Slot) -> dict[int, Scalar]:
         stop = self._invariants.precision(slot)
-        terms: dict[int, Any] = {}
+        terms: dict[int, Scalar] = {}
         for number, (pivot, values) in enumerate(self._invariants.pivots.items()):
             constant = self._constants.gen(number) * (factorial(pivot[2]) / factorial(slot[0]))
             for (_, n, k, j), c in values.items():
@@ -77,7 +79,7 @@ class Family(DisplayedObject):
     def _precision(self, slot: Slot) -> int:
         return self._invariants.precision(slot) - self._origin
 
-    def valuation(self) -> Any:
+    def valuation(self) -> Scalar:
         r"""
         Return the valuation, which for a regular family is its exponent.
 
@@ -94,7 +96,7 @@ class Family(DisplayedObject):
             return Integer(invariants.valuation)
         return self._conjugate.convert(invariants.owner.root.value + invariants.valuation)
 
-    def exponent(self) -> Any:
+    def exponent(self) -> Scalar:
         r"""
         Return the `\lambda` of `x^\lambda \sum_k` ``series(k)`` `\log(x)^k`; 0 for a Laurent family.
 
@@ -122,7 +124,7 @@ class Family(DisplayedObject):
         """
         return Integer(self._invariants.log_count - 1)
 
-    def precision(self, k: int = 0) -> Any:
+    def precision(self, k: int = 0) -> Integer | tuple[Integer, ...]:
         r"""
         Return the `m` of the `O(x^m)` in ``series(k)``; a tuple for a system.
 
@@ -137,7 +139,7 @@ class Family(DisplayedObject):
         precisions = self._per_component(k, lambda slot: Integer(self._precision(slot)))
         return tuple(precisions) if self._is_vector else precisions[0]
 
-    def is_capped(self, k: int = 0) -> Any:
+    def is_capped(self, k: int = 0) -> bool | tuple[bool, ...]:
         r"""
         Return whether :meth:`precision` is the cap ``prec`` and no limit of the data; a tuple for a system.
 
@@ -153,7 +155,7 @@ class Family(DisplayedObject):
         capped = self._per_component(k, lambda slot: slot not in self._invariants.failed)
         return tuple(capped) if self._is_vector else capped[0]
 
-    def series(self, k: int = 0) -> Any:
+    def series(self, k: int = 0) -> SageSeries | SageVector:
         r"""
         Return the Laurent series of `\log(x)^k`, linear in `c_1, c_2, \ldots`; a vector for a system.
 
@@ -169,7 +171,7 @@ class Family(DisplayedObject):
         entries = self._per_component(k, lambda slot: laurent_series(ring, self._terms(slot), self._precision(slot)))
         return vector(ring, entries) if self._is_vector else entries[0]
 
-    def counterexample(self, component: int | None = None, log_power: int | None = None) -> tuple[Any, Any]:
+    def counterexample(self, component: int | None = None, log_power: int | None = None) -> tuple[Operator, Operator]:
         r"""
         Return two exact prolongations whose solutions differ at the first term that is not reported.
 

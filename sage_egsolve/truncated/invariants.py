@@ -7,7 +7,7 @@ from random import Random
 from sage.matrix.constructor import matrix
 
 from ..recurrence.equations import sparse_sum
-from .classes import TruncatedClass
+from .candidates import TruncatedClass
 from .duality import certain_values, failing_choices, solvable_choice
 from .evidence import Prolongation, simple_choices
 from .system import Choice

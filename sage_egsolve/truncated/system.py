@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..arithmetic.fields import Polynomial
-from ..arithmetic.series import RationalFunction, Series
+from ..arithmetic.series import Series
 from ..recurrence.equations import sparse_sum
 from ..recurrence.row_reduction import exact_row, exact_terms
 from ..recurrence.terms import Terms
+from ..sage_types import Polynomial, RationalFunction
 
 # The number of an unknown term ↦ the polynomial that takes the place of its unknown series. Absent ones are 0.
 Choice = dict[int, Polynomial]

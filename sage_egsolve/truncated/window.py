@@ -15,12 +15,11 @@ its own; that admits more than the prolongations do, so what is proved here hold
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
 from ..arithmetic.extensions import Root
-from ..arithmetic.fields import Polynomial, Scalar
 from ..errors import LimitError
 from ..limits import Limits
+from ..sage_types import Polynomial, Scalar
 from ..solver.exponents import Derivatives
 from .system import PartialSystem
 
@@ -154,5 +153,5 @@ class Window:
         return vectors, first_open
 
 
-def values_at(vectors: list[Vector], keys: list[Key]) -> list[list[Any]]:
+def values_at(vectors: list[Vector], keys: list[Key]) -> list[list[Scalar]]:
     return [[vector.get(key, 0) for key in keys] for vector in vectors]

@@ -1,13 +1,12 @@
 """The general solution of an inhomogeneous problem, class by class, with symbolic weights."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from sage.symbolic.ring import SR
 
 from ..arithmetic.factors import as_integer
-from ..arithmetic.fields import Field, Scalar
-from ..expressions.meanings import Expression, Meanings
+from ..expressions.meanings import Meanings
+from ..sage_types import Expression, Field, Scalar
 from ..solutions.basis import Member, members_in_order
 from ..solutions.classes import SolutionClass
 from ..solutions.expansion import Piece, constant_names
@@ -62,7 +61,7 @@ class Superposition:
         active = [(w, *pair) for w, pair in zip(self.weights, self.solutions) if not w.is_trivial_zero()]
         if not active and fold is None:
             return None
-        terms: list[dict[int, Any]] = [{} for _ in range(max((len(s.parts) for _, _, s in active), default=1))]
+        terms: list[dict[int, Scalar]] = [{} for _ in range(max((len(s.parts) for _, _, s in active), default=1))]
         for weight, shift, solution in active:
             for own, part in zip(terms, solution.parts):
                 for n, c in part[component].terms_below(stop - shift).items():

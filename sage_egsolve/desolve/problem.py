@@ -1,7 +1,6 @@
 """Check and normalise the arguments of ``desolve_series``."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from sage.rings.infinity import MinusInfinity
 from sage.symbolic.function import SymbolicFunction
@@ -9,7 +8,7 @@ from sage.symbolic.ring import SR
 
 from ..expressions.floats import without_floats
 from ..expressions.linear_forms import LinearForm, formal_calls, function_of, linear_form, one_side
-from ..expressions.meanings import Expression
+from ..sage_types import Argument, Expression, FormalFunction
 from ..solutions.expansion import LocalVariable
 from ..solutions.log_series import is_sequence
 
@@ -43,7 +42,7 @@ class Problem:
         )
 
 
-def _expression(value: Any, role: str) -> Expression:
+def _expression(value: Argument, role: str) -> Expression:
     if isinstance(value, str | bool) or value is None:
         raise TypeError(f"{role} must be a symbolic expression, not {value!r}")
     try:
@@ -52,7 +51,9 @@ def _expression(value: Any, role: str) -> Expression:
         raise TypeError(f"{role} must be a symbolic expression, not {value!r}") from error
 
 
-def _unknowns_and_variable(given: list[Any], ivar: Any, equations: list[Expression]) -> tuple[list[Any], Expression]:
+def _unknowns_and_variable(
+    given: list[Argument], ivar: Argument, equations: list[Expression]
+) -> tuple[list[FormalFunction], Expression]:
     functions, arguments = [], []
     for unknown in given:
         if isinstance(unknown, SymbolicFunction):
@@ -76,7 +77,7 @@ def _unknowns_and_variable(given: list[Any], ivar: Any, equations: list[Expressi
     return functions, next(iter(variables.values()))
 
 
-def _conditions(values: list[Any], forms: list[LinearForm], count: int) -> dict[Any, Expression]:
+def _conditions(values: list[Argument], forms: list[LinearForm], count: int) -> dict[tuple[int, int], Expression]:
     orders = [max([1, *(key[1] for form in forms for key in form if key and key[0] == j)]) for j in range(count)]
     if count == 1 and not any(map(is_sequence, values)):
         values = [values]
@@ -94,7 +95,7 @@ def _conditions(values: list[Any], forms: list[LinearForm], count: int) -> dict[
     }
 
 
-def read_problem(de: Any, dvar: Any, ics: Any, ivar: Any, point: Any) -> Problem:
+def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, point: Argument) -> Problem:
     if is_sequence(dvar) and not is_sequence(de) and len(dvar) == 2 and getattr(dvar[1], "is_symbol", bool)():
         # desolve's form [y, x].
         dvar, ivar = dvar

@@ -2,15 +2,16 @@
 
 import warnings
 from contextlib import suppress
-from typing import Any
 
-from ..arithmetic.formatting import Text
+from ..algebra.element import ThetaOperator
+from ..algebra.rows import local_problem
+from ..display.styles import Text
 from ..errors import LimitError, RankError
 from ..expressions.constants import Constants, with_constants
 from ..limits import Limits, integer
+from ..sage_types import Argument, Expression, Scalar
 from ..solutions.basis import RegularBasis
 from ..solutions.expansion import Expansion, Piece
-from ..solutions.particular import particular
 from ..solutions.provenance import Provenance
 from .conditions import apply_conditions
 from .local_system import local_system
@@ -34,12 +35,14 @@ class SeriesSolution(Expansion):
         c1 + c1*(x - 1) + 1/2*c1*(x - 1)^2 + O((x - 1)^3)
     """
 
-    def __init__(self, problem: Problem, components: list[list[Piece]], operator: Any, roots: list[Any]) -> None:
+    def __init__(
+        self, problem: Problem, components: list[list[Piece]], operator: ThetaOperator, roots: list[Scalar]
+    ) -> None:
         super().__init__(components, problem.is_system, problem.local_variable, roots)
         self._unknowns = problem.unknowns
         self._operator = operator
 
-    def symbolic(self) -> Any:
+    def symbolic(self) -> Expression | list[Expression]:
         r"""
         Return the terms as a plain expression in the user's variable; a list for a list of unknowns.
 
@@ -68,9 +71,11 @@ class SeriesSolution(Expansion):
             sage: w.series(0)[20] == 1/factorial(20)
             True
         """
-        return self._operator.regular_solutions()
+        basis = self._operator.regular_solutions()
+        assert isinstance(basis, RegularBasis)
+        return basis
 
-    def operator(self) -> Any:
+    def operator(self) -> ThetaOperator:
         r"""
         Return the operator of the homogeneous part, in the local variable; that is `t` away from 0.
 
@@ -90,7 +95,7 @@ class SeriesSolution(Expansion):
         return style.sequence([style.value(y) + style.equals + text for y, text in zip(self._unknowns, texts)])
 
 
-def _require_independent(problem: Problem, operator: Any, keywords: dict[str, Any]) -> None:
+def _require_independent(problem: Problem, operator: ThetaOperator, keywords: dict[str, int]) -> None:
     """Lazy series cannot prove a dependency, so ask the expressions before a long search."""
     is_dependent = False
     try:
@@ -102,14 +107,14 @@ def _require_independent(problem: Problem, operator: Any, keywords: dict[str, An
         raise RankError(f"the equations are dependent, so they do not determine {problem.unknowns}")
 
 
-def _solve(problem: Problem, constants: Constants, prec: int, keywords: dict[str, Any]) -> SeriesSolution:
+def _solve(problem: Problem, constants: Constants, prec: int, keywords: dict[str, int]) -> SeriesSolution:
     limits = Limits.from_keywords(keywords)
     operator, sides = local_system(problem, constants, limits)
     _require_independent(problem, operator, keywords)
-    basis = operator.regular_solutions(**keywords)
-    elimination = operator._elimination(keywords)
-    solutions = [Provenance().normal_form(particular(elimination, side, True, limits))[0] for side in sides]
-    parts = superpositions(basis._classes, solutions, problem.names)
+    local = local_problem(operator)
+    classes = local.regular_classes(limits)
+    solutions = [Provenance().normal_form(local.particular(side, True, limits))[0] for side in sides]
+    parts = superpositions(classes, solutions, problem.names)
     check_relations(constants, operator, parts, prec)
     apply_conditions(problem, parts, constants.meanings)
     components = [
@@ -120,7 +125,7 @@ def _solve(problem: Problem, constants: Constants, prec: int, keywords: dict[str
     return SeriesSolution(problem, components, operator, unsolved)
 
 
-def _dimension(problem: Problem, operator: Any, keywords: dict[str, Any]) -> int | None:
+def _dimension(problem: Problem, operator: ThetaOperator, keywords: dict[str, int]) -> int | None:
     with suppress(LimitError):
         return operator.dimension(**keywords | _QUICK_LOOK)
     with suppress(Undecided):
@@ -130,8 +135,9 @@ def _dimension(problem: Problem, operator: Any, keywords: dict[str, Any]) -> int
     return None
 
 
-def _warn_if_incomplete(problem: Problem, operator: Any, keywords: dict[str, Any]) -> None:
-    found, most = operator.regular_solutions().dimension(), sum(operator.row_orders())
+def _warn_if_incomplete(problem: Problem, operator: ThetaOperator, keywords: dict[str, int]) -> None:
+    classes = local_problem(operator).regular_classes(Limits.from_keywords(keywords))
+    found, most = sum(len(owner.space.heads) for owner in classes), sum(operator.row_orders())
     total = most if found == most else _dimension(problem, operator, keywords)
     if total is None:
         message = f"it could not be decided whether all solutions are regular; at most {most - found} may be missing"
@@ -147,7 +153,13 @@ def _warn_if_incomplete(problem: Problem, operator: Any, keywords: dict[str, Any
 
 
 def desolve_series(
-    de: Any, dvar: Any, ics: Any = None, ivar: Any = None, point: Any = 0, prec: int = 6, **limits: Any
+    de: Argument,
+    dvar: Argument,
+    ics: Argument = None,
+    ivar: Argument = None,
+    point: Argument = 0,
+    prec: int = 6,
+    **limits: int,
 ) -> SeriesSolution:
     r"""
     Solve a linear differential equation or system by series.
@@ -167,7 +179,7 @@ def desolve_series(
     Results hold for generic values of the parameters. A float is read as the decimal that it spells, with a
     warning. Another warning says how many solutions are missing because they are not regular at the point.
 
-    OUTPUT: a :class:`~sage_egsolve.symbolic.desolve.SeriesSolution`
+    OUTPUT: a :class:`~sage_egsolve.desolve.series.SeriesSolution`
 
     EXAMPLES::
 

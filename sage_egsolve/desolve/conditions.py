@@ -5,8 +5,6 @@ The condition y^(k) = value says that the derivative tends to the value. So the 
 and up to that degree there is no term with a pole, a logarithm or an exponent that is no integer.
 """
 
-from typing import Any
-
 from sage.arith.misc import factorial
 from sage.functions.other import floor
 from sage.matrix.constructor import matrix
@@ -14,7 +12,8 @@ from sage.rings.qqbar import QQbar
 from sage.symbolic.ring import SR
 
 from ..arithmetic.factors import as_integer
-from ..expressions.meanings import Expression, Meanings
+from ..expressions.meanings import Meanings
+from ..sage_types import Argument, Expression
 from .problem import Problem
 from .superposition import Superposition
 
@@ -102,6 +101,6 @@ def _apply(problem: Problem, part: Superposition, meanings: Meanings) -> None:
             part.weights[pivot] = total - sum(spelled[i] * free[i] for i in range(pivot + 1, count))
 
 
-def _is_zero(value: Any) -> bool:
+def _is_zero(value: Argument) -> bool:
     value = SR(value).expand()
     return value.is_trivial_zero() or (not value.is_numeric() and value.simplify_full().is_trivial_zero())

@@ -1,9 +1,8 @@
 """A symbolic problem as an operator and right-hand sides in the local variable."""
 
-from typing import Any
-
 from sage.symbolic.ring import SR
 
+from ..algebra.element import ThetaOperator
 from ..algebra.entries import Entry, d_dx, polynomial_in, theta_over
 from ..algebra.parent import ThetaAlgebra
 from ..arithmetic.extensions import root_in
@@ -14,11 +13,12 @@ from ..arithmetic.series import Series
 from ..expressions.constants import Constants
 from ..expressions.expanding import Expander
 from ..limits import Limits
+from ..sage_types import FunctionField, Scalar
 from ..solutions.log_series import LogSeries
 from .problem import Problem
 
 
-def local_system(problem: Problem, constants: Constants, limits: Limits) -> tuple[Any, list[LogSeries]]:
+def local_system(problem: Problem, constants: Constants, limits: Limits) -> tuple[ThetaOperator, list[LogSeries]]:
     """The operator, and one right-hand side for each class of exponents modulo 1."""
     taken = problem.names | set(names_in(constants.field))
     name = str(problem.variable) if problem.point.is_trivial_zero() else fresh_name("t", taken)
@@ -43,7 +43,9 @@ def local_system(problem: Problem, constants: Constants, limits: Limits) -> tupl
     return algebra._holding(rows, Coefficients.of_ring(functions)), _right_sides(problem, expander, functions, powers)
 
 
-def _right_sides(problem: Problem, expander: Expander, functions: Any, powers: list[Any]) -> list[LogSeries]:
+def _right_sides(
+    problem: Problem, expander: Expander, functions: FunctionField, powers: list[Scalar]
+) -> list[LogSeries]:
     sides: list[LogSeries] = []
     zeros = [Series(functions.zero())] * len(problem.forms)
     for i, form in enumerate(problem.forms):

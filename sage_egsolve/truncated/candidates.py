@@ -3,17 +3,16 @@
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from random import Random
-from typing import Any
 
 from sage.matrix.constructor import matrix
 
 from ..arithmetic.extensions import Root, root_in
 from ..arithmetic.factors import irreducible_factors
-from ..arithmetic.fields import Polynomial
 from ..errors import LimitError, RankError
 from ..limits import Limits
 from ..recurrence.blocks import triangular_blocks
 from ..recurrence.elimination import Elimination, eliminate
+from ..sage_types import Polynomial
 from ..solver.exponents import class_roots, offsets
 from .bounds import Bounds, Unbounded, bounds_of_part, find_bounds
 from .evidence import Prolongation, generic_choice
@@ -54,7 +53,7 @@ class TruncatedClass:
     most_logs: int = 1
     # The valuations that every prolongation has because there are fewer conditions than constants.
     certain: frozenset[int] = frozenset()
-    _solved: dict[Any, Prolongation | None] = field(default_factory=dict)
+    _solved: dict[tuple[tuple[int, str], ...], Prolongation | None] = field(default_factory=dict)
 
     @property
     def is_bounded(self) -> bool:

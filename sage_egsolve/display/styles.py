@@ -1,10 +1,10 @@
 """Sums and products as text or LaTeX, from one description."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from sage.misc.latex import latex, latex_variable_name
-from sage.structure.sage_object import SageObject
+
+from ..sage_types import RationalNumber, SageValue, Scalar
 
 
 def _is_sum(text: str) -> bool:
@@ -24,7 +24,7 @@ class Text:
     arrow = " <- "
     equals = " == "
 
-    def value(self, value: Any) -> str:
+    def value(self, value: SageValue) -> str:
         return repr(value)
 
     def name(self, name: str) -> str:
@@ -60,7 +60,7 @@ class Text:
         """``text``, in brackets if it is a sum."""
         return self.brackets(text) if _is_sum(text) else text
 
-    def power(self, base: str, exponent: Any) -> str:
+    def power(self, base: str, exponent: SageValue) -> str:
         """``base^exponent``; the empty text for the exponent 0."""
         text = self.value(exponent)
         return "" if text == "0" else base if text == "1" else self.raised(base, text)
@@ -76,10 +76,10 @@ class Text:
         first, *rest = [term for term in terms if term != "0"] or ["0"]
         return first + "".join(f" - {t[1:].lstrip()}" if t.startswith("-") else f" + {t}" for t in rest)
 
-    def big_o(self, variable: str, degree: Any) -> str:
+    def big_o(self, variable: str, degree: SageValue) -> str:
         return self.function("O", self.power(variable, degree) or self.raised(variable, "0"))
 
-    def series(self, variable: str, terms: Iterable[tuple[int, Any]], precision: int | None) -> str:
+    def series(self, variable: str, terms: Iterable[tuple[RationalNumber, Scalar]], precision: int | None) -> str:
         """The sum of the given pairs (degree, coefficient), with an O-term unless ``precision`` is ``None``."""
         texts = [(self.value(coefficient), self.power(variable, degree)) for degree, coefficient in terms]
         summands = [self.product(*pair) for pair in texts if pair[0] != "0"]
@@ -92,7 +92,7 @@ class Latex(Text):
     arrow = r" \leftarrow "
     equals = " = "
 
-    def value(self, value: Any) -> str:
+    def value(self, value: SageValue) -> str:
         return str(latex(value)).strip()
 
     def name(self, name: str) -> str:
@@ -129,69 +129,3 @@ class Latex(Text):
 
 TEXT = Text()
 LATEX = Latex()
-
-
-class Displayed:
-    """Gives text, LaTeX and notebook output to a class that defines ``_format``."""
-
-    def _format(self, style: Text) -> str:
-        raise NotImplementedError
-
-    def _repr_(self) -> str:
-        return self._format(TEXT)
-
-    def _latex_(self) -> str:
-        return self._format(LATEX)
-
-    def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self._latex_()}$"
-
-    def _rich_repr_(self, manager: Any, **options: Any) -> Any:
-        """Mathematics on Sage's own kernel, which ignores ``_repr_latex_``; ``%display plain`` turns it off."""
-        output = manager.types.OutputHtml
-        if manager.is_in_terminal() or manager.preferences.text is not None or output not in manager.supported_output():
-            return None
-        return output(rf"<html>\(\displaystyle {self._latex_().replace('<', '&lt;')}\)</html>")
-
-
-class DisplayedObject(Displayed, SageObject):
-    """An immutable displayed value that is no element of a parent."""
-
-    # A pickle is a call of public functions, so that no stored file depends on the internals.
-    _recipe: tuple[Any, tuple[Any, ...]] | None = None
-
-    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
-        if self._recipe is None:
-            raise TypeError(f"a {type(self).__name__} cannot be pickled; store the operator that it comes from")
-        return self._recipe
-
-    def __copy__(self) -> Any:
-        return self
-
-    def __deepcopy__(self, memo: Any) -> Any:
-        return self
-
-
-class DisplayedList(DisplayedObject):
-    """An immutable sequence of displayed values."""
-
-    def __init__(self, items: Iterable[Any]) -> None:
-        self._items = tuple(items)
-
-    def __len__(self) -> int:
-        return len(self._items)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._items[index]
-
-    def __iter__(self) -> Any:
-        return iter(self._items)
-
-    index = Sequence.index
-    count = Sequence.count
-
-    def _format(self, style: Text) -> str:
-        return style.sequence([style.value(item) for item in self._items])
-
-
-Sequence.register(DisplayedList)

@@ -6,11 +6,12 @@ numerically, and refuses a result that it cannot vouch for.
 """
 
 from itertools import combinations
-from typing import Any
 
-from ..arithmetic.fields import Scalar, is_parameter_extension
+from ..algebra.element import ThetaOperator
+from ..arithmetic.fields import is_parameter_extension
 from ..expressions.constants import Constants
 from ..expressions.sampling import is_clearly_no_integer, is_clearly_nonzero
+from ..sage_types import Scalar
 from .superposition import Superposition
 
 
@@ -20,7 +21,7 @@ def _denominators(value: Scalar) -> list[Scalar]:
     return [value.denominator()]
 
 
-def check_relations(constants: Constants, operator: Any, parts: list[Superposition], prec: int) -> None:
+def check_relations(constants: Constants, operator: ThetaOperator, parts: list[Superposition], prec: int) -> None:
     if not constants.stand_ins:
         return
     leading = operator.eg().indicial_polynomial().leading_coefficient()
