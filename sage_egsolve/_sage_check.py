@@ -4,9 +4,10 @@ import re
 from importlib import import_module
 
 _ADVICE = (
-    "Install sage-egsolve into SageMath 10 or later with `sage -pip install .`, "
+    "Install sage-egsolve into SageMath 10 or later with "
+    """`sage -c "import subprocess, sys; subprocess.run([sys.executable, '-m', 'pip', 'install', '.'])"`, """
     'or get the Sage library as wheels with `pip install ".[passagemath]"` '
-    "(the package passagemath-standard)."
+    "(the package passagemath-standard: about 4 GB, and some minutes)."
 )
 
 

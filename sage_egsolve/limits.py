@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 from numbers import Integral
 
+from .errors import LimitError
 from .sage_types import Argument
 
 
@@ -31,6 +32,14 @@ class Limits:
     max_work: int = 10**6
     max_gap: int = 10**4
     max_window: int = 2000
+    max_degree: int = 64
+
+    def allow_degree(self, degree: int, what: str) -> None:
+        if degree > self.max_degree:
+            raise LimitError(
+                f"{what} may need a field of degree {degree}, more than max_degree={self.max_degree}; "
+                "raise max_degree to go on"
+            )
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, int]) -> "Limits":

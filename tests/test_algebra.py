@@ -76,7 +76,7 @@ def test_kinds_mix():
     assert (e / 2 + sin(y)).parent() is B
     assert (e * (1 / (1 - x)) + l).parent().base_ring() is LazyLaurentSeriesRing(QQ, "x")
     assert (exp(y) * l + u).coefficients()[1].prec() == 20
-    assert (sin(y) * AA(2).sqrt() * l + QQbar.gen() * e).truncation(1) == (QQbar(2).sqrt() * x + QQbar.gen()) * e
+    assert (sin(y) * (AA(2).sqrt() * l) + QQbar.gen() * e).truncation(1) == (QQbar(2).sqrt() * x + QQbar.gen()) * e
 
 
 def test_sage_matrices_take_part():

@@ -345,9 +345,11 @@ def test_singular_points_that_need_a_relation_between_constants(divisor, point):
     assert abs((at_distance + 1 / divisor.diff(x).subs(x=point)).subs(a=2, b=3).n(200)) < 1e-50
 
 
-def test_a_hidden_singular_point_is_refused_at_any_prec():
+def test_a_hidden_singular_point_is_seen_at_any_prec():
+    result = desolve_series(diff(y, x, 6) + y / (x**2 - a**2 - b**2), y, point=sqrt(a**2 + b**2), prec=1)
+    assert result.basis()[0].log_degree() == 1
     with pytest.raises(ValueError, match="cannot be treated as independent"):
-        desolve_series(diff(y, x, 6) + y / (x**2 - a**2 - b**2), y, point=sqrt(a**2 + b**2), prec=1)
+        desolve_series(diff(y, x, 6) + y / (x**2 + cos(1) ** 2 - 1), y, point=sin(1), prec=1)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import nbformat
@@ -62,3 +63,15 @@ def test_every_public_name_has_an_example():
 def test_the_manual_states_the_default_limits():
     stated = re.findall(r"\* - ``(max_\w+)``\n +- (\d+)", (ROOT / "doc" / "limits.rst").read_text())
     assert {name: int(value) for name, value in stated} == vars(Limits())
+
+
+@pytest.mark.parametrize("launcher", [["sage"], [sys.executable, "-m", "sage.cli"]], ids=["classic", "new"])
+def test_the_commands_for_your_own_sage(launcher, tmp_path):
+    if launcher[-1] == "sage.cli" and find_spec("sage.cli") is None:
+        pytest.skip("this release of Sage lacks the new launcher")
+    install, test = re.findall(r'^sage -c "(.*)"', (ROOT / "README.md").read_text(), re.M)
+    (tmp_path / "sample.py").write_text('"""\nsage: 2 + 2\n4\n"""\n')
+    program = install.replace("'install', '.'", "'--version'") + "; " + test.replace("sage_egsolve", "sample.py")
+    output = subprocess.run([*launcher, "-c", program], cwd=tmp_path, capture_output=True, text=True).stdout
+    assert sys.prefix in output and "All tests passed" in output
+    assert install in (ROOT / "sage_egsolve" / "_sage_check.py").read_text()

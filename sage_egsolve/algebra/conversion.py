@@ -11,8 +11,8 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.rings import Coefficients, Kind, functions_over, to_series
 from ..arithmetic.series import Series
-from ..expressions.constants import Constants, with_constants
-from ..expressions.expanding import Expander, refuse_stand_ins
+from ..expressions.constants import Constants, with_exact_constants
+from ..expressions.expanding import Expander
 from ..expressions.linear_forms import formal_calls, function_of, linear_form, one_side
 from ..limits import Limits
 from ..sage_types import Argument, Expression, SageValue
@@ -30,12 +30,12 @@ def least_ring(entry: Entry, ring: Coefficients) -> Coefficients:
     return ring
 
 
-def convert(value: Argument, variable: str, theta: str) -> Converted:
+def convert(value: Argument, variable: str, theta: str, limits: Limits) -> Converted:
     """A constant, a function of ``variable``, a symbolic expression or another package's operator."""
     value = py_scalar_to_element(value) if isinstance(value, Rational) else value
     ring = parent(value)
     if ring is SR:
-        return _from_expression(value, variable, theta)
+        return _from_expression(value, variable, theta, limits)
     if isinstance(value, OrePolynomial):
         if ring.twisting_morphism() is not None or ring.twisting_derivation() is None:
             raise TypeError(f"{ring} is not a ring of differential operators")
@@ -66,7 +66,7 @@ def _from_derivation(operator: Argument, derivation: Callable[[SageValue], SageV
     return entry, least_ring(entry, ring)
 
 
-def _from_expression(expression: Expression, variable: str, theta: str) -> Converted:
+def _from_expression(expression: Expression, variable: str, theta: str, limits: Limits) -> Converted:
     """A function of the variable, a linear expression in one formal function, or a polynomial in the symbol θ."""
     expression = one_side(expression)
     symbols = {str(symbol): symbol for symbol in expression.variables()}
@@ -87,11 +87,10 @@ def _from_expression(expression: Expression, variable: str, theta: str) -> Conve
         coefficients = [expression]
 
     def compute(constants: Constants) -> Converted:
-        refuse_stand_ins(constants)
         functions = functions_over(constants.field, variable)
-        expander = Expander(constants, symbol, Series(functions.gen()), Limits().max_shifts)
+        expander = Expander(constants, symbol, Series(functions.gen()), limits.max_shifts)
         entries = [Entry([expander.series(SR(c))]) for c in coefficients]
         entry = polynomial_in(d_dx(functions) if unknowns else theta_over(functions), entries)
         return entry, least_ring(entry, Coefficients(Kind.EXACT, False, constants.field, variable))
 
-    return with_constants(compute, {variable, theta})
+    return with_exact_constants(compute, {variable, theta}, limits)

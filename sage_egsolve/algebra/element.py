@@ -3,15 +3,15 @@
 import operator
 from collections.abc import Sequence
 
-from sage.matrix.constructor import matrix
 from sage.rings.integer import Integer
 from sage.structure.element import RingElement
 from sage.structure.richcmp import op_EQ, op_NE
 
 from ..arithmetic.rings import to_element
+from ..arithmetic.vectors import safe_matrix
 from ..display.objects import Displayed, Recipe
 from ..display.styles import Text
-from ..limits import integer
+from ..limits import Limits, integer
 from ..recurrence.equations import sparse_sum
 from ..sage_types import Argument, Ring, SageMatrix, SageValue, Scalar
 from ..solutions.regular import RegularSolution
@@ -165,7 +165,7 @@ class ThetaOperator(Displayed, SeriesMethods, RecurrenceMethods, RankMethods, Ri
             for i, power in enumerate(powers)
             for entry in (self._entry(i, j) for j in range(self.size()))
         ]
-        return matrix(ring, self.size(), self.size(), entries, sparse=False)
+        return safe_matrix(ring, self.size(), self.size(), entries)
 
     def row_frontal_matrix(self) -> SageMatrix:
         r"""
@@ -239,11 +239,12 @@ class ThetaOperator(Displayed, SeriesMethods, RecurrenceMethods, RankMethods, Ri
                     raise ValueError(f"the terms up to degree {l} are not all known: the operator has {unknown.name}")
         return transforms.exact_operator(self.parent(), self._known_terms.truncation(l))
 
-    def at(self, point: Argument) -> "ThetaOperator":
+    def at(self, point: Argument, **limits: int) -> "ThetaOperator":
         r"""
         Return an exact operator in the local variable `x - \mathrm{point}`, or `1/x` at ``Infinity``.
 
-        The local variable keeps the name `x`. The field grows if the point is algebraic or a new parameter.
+        The local variable keeps the name `x`. The field grows if the point is algebraic, a new parameter, or a
+        radical in parameters. For the keywords see :ref:`limits`.
 
         EXAMPLES::
 
@@ -255,5 +256,7 @@ class ThetaOperator(Displayed, SeriesMethods, RecurrenceMethods, RankMethods, Ri
             [1 - x^2 + 1/6*x^3 + 1/6*x^4, x - 1/3*x^3 + 1/12*x^4]
             sage: (theta - x).at(Infinity)
             -theta - 1/x
+            sage: airy.at(sqrt(var('a'))).laurent_solutions().truncation(2)
+            [1 + 1/2*sqrt_a*x^2, x]
         """
-        return transforms.at(self, point)
+        return transforms.at(self, point, Limits.from_keywords(limits))

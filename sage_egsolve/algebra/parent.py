@@ -16,11 +16,11 @@ from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 from sage.symbolic.ring import SR
 
-from ..arithmetic.fields import has_parameters
+from ..arithmetic.fields import is_parametric, names_in
 from ..arithmetic.rings import Coefficients, Kind
 from ..arithmetic.series import Series
 from ..display.objects import Recipe
-from ..limits import integer
+from ..limits import Limits, integer
 from ..sage_types import Argument, Expression, Ring
 from .conversion import Converted, convert, least_ring
 from .element import ThetaOperator
@@ -82,7 +82,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
     def __classcall_private__(cls: type, R: Ring, names: Argument = "theta") -> "ThetaAlgebra":
         coefficients, (name,) = Coefficients.of_ring(R), normalize_names(1, names)
         field = coefficients.field
-        if name == coefficients.variable or (has_parameters(field) and name in field.variable_names()):
+        if name == coefficients.variable or (is_parametric(field) and name in names_in(field)):
             raise ValueError(f"the name {name} is already in use in {R}")
         # A ring of series keeps its default precision and its storage.
         is_kept = coefficients.kind is not Kind.EXACT and R.base_ring() is field
@@ -154,9 +154,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
             coefficients = Coefficients.of_values_in(other, self._coefficients.variable)
         except (TypeError, ValueError):
             return None
-        is_named_alike = (
-            has_parameters(coefficients.field) and self.variable_name() in coefficients.field.variable_names()
-        )
+        is_named_alike = is_parametric(coefficients.field) and self.variable_name() in names_in(coefficients.field)
         return None if is_named_alike else (coefficients, None)
 
     def _coerce_map_from_(self, other: Ring) -> bool:
@@ -200,7 +198,7 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
 
     def _converted(self, value: Argument) -> Converted:
         if not isinstance(value, ThetaOperator):
-            return convert(value, self._coefficients.variable, self.variable_name())
+            return convert(value, self._coefficients.variable, self.variable_name(), Limits())
         if value._is_system:
             raise TypeError("an entry of a matrix, or a scalar operator, cannot be a matrix operator")
         return value._entry(0, 0), value.parent()._coefficients

@@ -8,7 +8,8 @@ from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.structure.element import Matrix, parent
 from sage.symbolic.ring import SR
 
-from ..arithmetic.fields import constant_field, embeds
+from ..arithmetic.fields import names_in
+from ..arithmetic.promotion import constant_field, embeds
 from ..arithmetic.series import Series, Source
 from ..expressions.floats import has_floats
 from ..sage_types import Argument, Field, FunctionField, Scalar
@@ -92,7 +93,7 @@ def _polynomial_coefficients(value: Argument, field: Field) -> list[Argument]:
     if hasattr(value, "_constant_coefficients"):
         return value._constant_coefficients()
     if ring is SR:
-        symbols = [s for s in value.variables() if str(s) not in field.variable_names()]
+        symbols = [s for s in value.variables() if str(s) not in names_in(field)]
         if len(symbols) == 1 and value.is_polynomial(symbols[0]):
             return value.expand().coefficients(symbols[0], sparse=False)
     return [value]

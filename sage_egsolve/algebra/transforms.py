@@ -5,14 +5,15 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 from sage.calculus.functional import diff
-from sage.modules.free_module_element import vector
 from sage.rings.infinity import InfinityElement
 from sage.structure.element import parent
 from sage.symbolic.ring import SR
 
-from ..arithmetic.fields import common_field, is_algebraic_closure
+from ..arithmetic.fields import is_algebraic_closure
+from ..arithmetic.promotion import common_field
 from ..arithmetic.rings import Coefficients, Kind, to_element
 from ..arithmetic.series import Series
+from ..arithmetic.vectors import safe_vector
 from ..expressions.meanings import Meanings
 from ..limits import Limits
 from ..recurrence.elimination import Elimination, eliminate
@@ -50,7 +51,7 @@ def apply(operator: OperatorRows, y: Argument) -> RegularSolution | SageValue:
         image = log_series(y, algebra._coefficients.variable).under(operator._terms)
         return RegularSolution(image, operator._is_system, (python_operator.call, (operator, frozen(y))))
     images = _symbolic_images(operator._terms, values) if is_symbolic else _images(operator, values)
-    return vector(parent(images[0]), images) if operator._is_system else images[0]
+    return safe_vector(parent(images[0]), images) if operator._is_system else images[0]
 
 
 def _symbolic_images(terms: Terms, values: list[Argument]) -> list[SageValue]:
@@ -82,14 +83,14 @@ def _images(operator: OperatorRows, values: list[Argument]) -> list[SageValue]:
     return images
 
 
-def at(operator: OperatorRows, point: Argument) -> "ThetaOperator":
+def at(operator: OperatorRows, point: Argument, limits: Limits) -> "ThetaOperator":
     algebra, ring = operator.parent(), operator.parent()._coefficients
     is_infinite = isinstance(point, InfinityElement) or (parent(point) is SR and point.is_infinity())
     if not is_infinite:
         if is_algebraic_closure(parent(point)) and not is_algebraic_closure(ring.field):
             # A number field is much faster than QQbar.
             point = SR(point)
-        entry, own = convert(point, ring.variable, algebra.variable_name())
+        entry, own = convert(point, ring.variable, algebra.variable_name(), limits)
         if entry.unknown or entry.order > 0 or not all(series.is_constant for series in entry.known):
             raise ValueError(f"the point must be a constant or Infinity, not {point}")
         if not entry:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import count
 
-from sage.categories.fields import Fields
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.rings.number_field.number_field import NumberField
@@ -12,7 +11,8 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
 from ..sage_types import AlgebraicNumber, Field, FieldMap, FloatingNumber, Polynomial, Ring, SageVector, Scalar
-from .fields import fresh_name, has_parameters, names_in, polynomials_over
+from .fields import fresh_name, is_parametric, names_in, polynomials_over
+from .parameter_extensions import parameter_extension
 
 
 @dataclass(frozen=True)
@@ -55,18 +55,11 @@ def adjoin_root(base: Field, factor: Polynomial) -> Root:
     name = fresh_name("r", names_in(base))
     if base is QQ:
         field = NumberField(QQ["x"](factor.list()), name, check=False)
-    elif has_parameters(base):
-        field = _quotient_field(factor, name)
+    elif is_parametric(base):
+        field = parameter_extension(factor, name)
     else:
         return _adjoin_to_number_field(base, factor, name)
     return Root(base, field, field, field.gen(), factor.degree())
-
-
-def _quotient_field(modulus: Polynomial, name: str) -> Field:
-    field = modulus.parent().quotient(modulus, name)
-    # Sage cannot factor over several parameters and a number field, and would not see that this is a field.
-    field._refine_category_(Fields())
-    return field
 
 
 def _adjoin_to_number_field(base: Field, factor: Polynomial, name: str) -> Root:
@@ -100,14 +93,14 @@ def conjugates(root: Root, first_number: int) -> list[Conjugate]:
     """
     The conjugates of ``root`` over its base, with generators named ``r<first_number>``, and so on.
 
-    Number fields come with an embedding in ``QQbar``. Roots over parameters differ by name only.
+    Number fields come with an embedding in ``QQbar``. Fields over parameters have a branch.
     """
     if root.degree == 1:
         return [Conjugate(root.field, _unchanged)]
     names = [fresh_name(f"r{first_number + i}", names_in(root.base)) for i in range(root.degree)]
-    if has_parameters(root.base):
+    if is_parametric(root.base):
         modulus = root.field.modulus()
-        fields = [_quotient_field(modulus, name) for name in names]
+        fields = [parameter_extension(modulus, name, branch) for branch, name in enumerate(names)]
     else:
         fields = [
             NumberField(root.field.polynomial(), name, embedding=value, check=False)
@@ -121,7 +114,7 @@ def _unchanged(value: Scalar) -> Scalar:
 
 
 def _copy_into(field: Field) -> FieldMap:
-    if has_parameters(field.base_ring()) or field.degree() == 2:
+    if is_parametric(field) or field.degree() == 2:
         return lambda value: field(value.list())
     # The defining polynomials are equal, and a conversion by coordinates would cost long gcds.
     return lambda value: value._copy_for_parent(field)

@@ -1,5 +1,9 @@
 """Irreducible factors and integer roots of polynomials, over every supported field."""
 
+from itertools import count
+
+from sage.matrix.constructor import matrix
+from sage.misc.misc_c import prod
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
@@ -17,14 +21,60 @@ def irreducible_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     if polynomial.degree() == 1:
         return [(polynomial.monic(), 1)]
     if is_algebraic_closure(field):
-        return [(_linear(polynomial, root), count) for root, count in polynomial.roots(QQbar)]
+        return [(_linear(polynomial, root), times) for root, times in polynomial.roots(QQbar)]
+    if is_parameter_extension(field):
+        return _factors_by_norms(polynomial.monic())
     if has_parameters(field):
         cleared = ClearedPolynomials(polynomial.parent())
         (lifted,), _ = cleared.lift([polynomial])
-        factors = [(cleared.lower(factor), count) for factor, count in lifted.factor()]
+        factors = [(cleared.lower(factor), times) for factor, times in lifted.factor()]
     else:
         factors = list(polynomial.factor())
-    return [(factor.monic(), count) for factor, count in factors if factor.degree() > 0]
+    return [(factor.monic(), times) for factor, times in factors if factor.degree() > 0]
+
+
+def _norm(polynomial: Polynomial) -> Polynomial:
+    """The product of the conjugates of a polynomial over an extension, as one over the field below."""
+    field = polynomial.base_ring()
+    ring = polynomial.parent().change_ring(field.base_ring())
+    images = ([(c * field.gen() ** b).list() for c in polynomial.list()] for b in range(field.degree()))
+    return matrix(ring, [[ring(list(column)) for column in zip(*image)] for image in images]).det(algorithm="df")
+
+
+def _factors_by_norms(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+    """Trager's method: a shift makes the norm squarefree, and each of its factors is then the norm of one factor."""
+    ring, generator = polynomial.parent(), polynomial.base_ring().gen()
+    repeated = polynomial.gcd(polynomial.derivative())
+    squarefree = polynomial // repeated
+    for multiple in count():
+        norms = irreducible_factors(_norm(squarefree(ring([-multiple * generator, 1]))))
+        if all(times == 1 for _, times in norms):
+            break
+    shifted = (ring(norm.list())(ring([multiple * generator, 1])) for norm, _ in norms)
+    factors = [squarefree.gcd(norm).monic() for norm in shifted] if len(norms) > 1 else [squarefree.monic()]
+    return [(factor, 1 + int(repeated.valuation(factor))) for factor in factors]
+
+
+def square_part(value: Scalar) -> tuple[Scalar, Scalar]:
+    """A pair (s, r) with ``value = s^2·r``, for a nonzero function of parameters; s takes what is easily found."""
+    field = value.parent()
+    if has_parameters(field):
+        above, below = (
+            prod((factor ** (times // 2) for factor, times in part.factor()), part.parent().one())
+            for part in (value.numerator(), value.denominator())
+        )
+        return field(above, below), value * field(below, above) ** 2
+    lifted = value.lift()
+    if lifted.degree() < 1:
+        square, rest = square_part(lifted[0])
+        return field(square), field(rest)
+    # In a quadratic extension an element with the norm n^2 is (value + n)^2/(trace + 2n).
+    norms = irreducible_factors(lifted.parent()([-value.norm(), 0, 1])) if field.degree() == 2 else []
+    if not norms or norms[0][0].degree() > 1:
+        return field.one(), value
+    n = norms[0][0][0]
+    square, rest = square_part(~(value.trace() + 2 * n))
+    return (value + n) * square, field(rest)
 
 
 def _linear(polynomial: Polynomial, root: Scalar) -> Polynomial:

@@ -1,21 +1,13 @@
-"""The fields of constants: which are supported, and how two of them combine."""
+"""The fields of constants: what kind each is, and what its generators are called."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 
-from sage.categories.pushout import pushout
 from sage.rings.fraction_field import FractionField_generic
-from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
-from sage.rings.number_field.order import Order
-from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
-from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
-from sage.structure.coerce_exceptions import CoercionException
-from sage.symbolic.ring import SR
 
 from ..sage_types import Field, Ring, Scalar
 
@@ -38,6 +30,20 @@ def is_parameter_extension(field: Field) -> bool:
     return isinstance(field, PolynomialQuotientRing_generic)
 
 
+def is_parametric(field: Field) -> bool:
+    """Whether ``field`` has parameters, with roots adjoined or without."""
+    return has_parameters(field) or is_parameter_extension(field)
+
+
+def degree_over_ground(field: Field) -> int:
+    """The degree over the rationals, or over their field of parameters; 1 for ``QQbar`` and ``AA``."""
+    if field is QQ or is_algebraic_closure(field):
+        return 1
+    if is_number_field(field):
+        return int(field.absolute_degree())
+    return (1 if has_parameters(field) else int(field.degree())) * degree_over_ground(field.base_ring())
+
+
 def names_in(field: Field) -> tuple[str, ...]:
     """The names of all generators of ``field`` over the rationals."""
     if field is QQ or is_algebraic_closure(field):
@@ -55,77 +61,6 @@ def fresh_name(name: str, taken: Iterable[str]) -> str:
 def polynomials_over(field: Field, name: str) -> Ring:
     """The ring ``field[name]``, with another name if that one is a generator of ``field``."""
     return PolynomialRing(field, fresh_name(name, names_in(field)))
-
-
-def parameter_field(numbers: Field, names: Iterable[str]) -> Field:
-    names = list(dict.fromkeys(names))
-    if not names:
-        return numbers
-    if is_algebraic_closure(numbers) or not numbers.is_absolute():
-        raise TypeError(f"parameters need QQ or an absolute number field below them, not {numbers}")
-    return PolynomialRing(numbers, names).fraction_field()
-
-
-def _numbers_and_parameters(field: Field) -> tuple[Field, tuple[str, ...]]:
-    return (field.base_ring(), field.variable_names()) if has_parameters(field) else (field, ())
-
-
-def constant_field(ring: Ring) -> Field:
-    """The supported field that ``ring`` is promoted to."""
-    if ring is ZZ or ring is QQ or ring is int:
-        return QQ
-    if is_algebraic_closure(ring) or is_number_field(ring):
-        return ring
-    if isinstance(ring, Order):
-        return ring.number_field()
-    if isinstance(ring, FractionField_generic):
-        return constant_field(ring.ring())
-    if isinstance(ring, PolynomialRing_commutative | MPolynomialRing_base):
-        numbers, names = _numbers_and_parameters(constant_field(ring.base_ring()))
-        return parameter_field(numbers, names + ring.variable_names())
-    raise TypeError(_why_unsupported(ring))
-
-
-def _why_unsupported(ring: Ring) -> str:
-    supported = "use QQ, a number field, QQbar, AA, or rational functions in parameters"
-    if ring is SR:
-        return f"the symbolic ring has no reliable zero test; {supported}"
-    if ring in (float, complex) or (hasattr(ring, "is_exact") and not ring.is_exact()):
-        return f"floating-point or otherwise inexact coefficients ({ring}) are not supported; {supported}"
-    with suppress(AttributeError, NotImplementedError):
-        if characteristic := ring.characteristic():
-            return f"the constants must have characteristic 0, but {ring} has characteristic {characteristic}"
-    return f"{ring} is not a supported field of constants; {supported}"
-
-
-def _numbers_below(ring: Ring) -> Ring:
-    towers = FractionField_generic | PolynomialRing_commutative | MPolynomialRing_base | PolynomialQuotientRing_generic
-    return _numbers_below(ring.base_ring()) if isinstance(ring, towers) else ring
-
-
-def embeds(ring: Ring, field: Field) -> bool:
-    """Whether ``ring`` coerces into ``field``. Sage claims that every number field coerces into every QQ(a)."""
-    return field.has_coerce_map_from(ring) and _numbers_below(field).has_coerce_map_from(_numbers_below(ring))
-
-
-def common_field(first: Field, second: Field) -> Field:
-    """A field that both fields convert into, or ``TypeError``."""
-    if embeds(second, first):
-        return first
-    if embeds(first, second):
-        return second
-    if has_parameters(first) or has_parameters(second):
-        numbers, names = _numbers_and_parameters(first)
-        other_numbers, other_names = _numbers_and_parameters(second)
-        if not is_parameter_extension(numbers) and not is_parameter_extension(other_numbers):
-            return parameter_field(common_field(numbers, other_numbers), names + other_names)
-    for closure in (AA, QQbar):
-        if closure.has_coerce_map_from(first) and closure.has_coerce_map_from(second):
-            return closure
-    try:
-        return constant_field(pushout(first, second))
-    except (CoercionException, TypeError, ValueError) as error:
-        raise TypeError(f"no common field of constants for {first} and {second}") from error
 
 
 def settled(value: Scalar) -> Scalar:

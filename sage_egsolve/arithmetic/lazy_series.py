@@ -1,15 +1,13 @@
-"""To and from Sage's lazy series. The only module that looks inside Sage's streams."""
+"""To and from Sage's lazy series. Only this module and recovery.py look inside Sage's streams."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from operator import add, mul, sub
-from types import FunctionType, GeneratorType
 
 from sage.data_structures import stream as streams
-from sage.rings.lazy_series import LazyModuleElement
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 
 from ..sage_types import FunctionField, Ring, SageSeries, SageStream, Scalar
+from .recovery import interrupted, is_unsolved, safely
 from .series import Alias, Inverse, Series, Source
 
 # Larger rational functions are not worth their memory, and are read as streams.
@@ -61,7 +59,13 @@ class _Reader:
 
     def _leaf(self, stream: SageStream) -> Series:
         def coefficient(degree: int) -> Scalar:
-            return self._field(_safely(stream, lambda: stream[degree]))
+            value = safely(lambda: stream[degree])
+            try:
+                return self._field(value)
+            except (TypeError, ValueError):
+                if is_unsolved(value):
+                    raise interrupted() from None
+                raise
 
         return self._source(stream, coefficient, lambda: _start(stream))
 
@@ -130,51 +134,10 @@ def _valuation(divisor: Series) -> int:
 
 
 def _start(stream: SageStream) -> int:
-    order = _safely(stream, lambda: stream._approximate_order)
+    order = safely(lambda: stream._approximate_order)
     if order is None:
         raise ValueError("a coefficient is a lazy series that has not been defined yet")
     return int(order)
-
-
-def _safely(stream: SageStream, read: Callable[[], Scalar]) -> Scalar:
-    try:
-        return read()
-    except BaseException:
-        _restart_generators(stream)
-        raise
-
-
-def _inputs(value: object) -> list[object]:
-    """What a stream, a lazy series or a function may read its coefficients from."""
-    if isinstance(value, streams.Stream):
-        return list(vars(value).values())
-    if isinstance(value, LazyModuleElement):
-        return [value._coeff_stream]
-    contents = []
-    for cell in (value.__closure__ or ()) if isinstance(value, FunctionType) else ():
-        with suppress(ValueError):
-            contents.append(cell.cell_contents)
-    return contents
-
-
-def _restart_generators(stream: SageStream) -> None:
-    """
-    Make ``stream`` readable again after an exception.
-
-    Dense streams, such as those inside exp, log and every inverse, fill a list from a generator. An exception
-    ends the generator for good, or loses a term on its way to the list.
-    """
-    pending, seen = [stream], set()
-    while pending:
-        value = pending.pop()
-        if id(value) not in seen:
-            seen.add(id(value))
-            pending += _inputs(value)
-            generator = vars(value).get("_iter") if isinstance(value, streams.Stream) else None
-            is_restartable = isinstance(generator, GeneratorType) and not isinstance(value, streams.Stream_iterator)
-            if is_restartable and not getattr(generator, "gi_running", False):
-                value._cache = []
-                value._iter = value.iterate_coefficients()
 
 
 def to_lazy(series: Series, ring: Ring = None) -> SageSeries:

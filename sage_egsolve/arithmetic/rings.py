@@ -16,8 +16,9 @@ from sage.rings.power_series_ring import PowerSeriesRing, PowerSeriesRing_generi
 from sage.structure.element import parent
 
 from ..sage_types import Argument, Field, FunctionField, Ring, SageValue
-from .fields import common_field, constant_field, embeds, has_parameters, names_in
+from .fields import is_parametric, names_in
 from .lazy_series import from_lazy, to_lazy
+from .promotion import common_field, constant_field, embeds
 from .series import Series, map_function
 
 
@@ -70,7 +71,7 @@ class Coefficients:
             raise TypeError(f"{ring} has several series variables; for parameters, put them in the base: QQ['a']['x']")
         constants = ring.constant_base_field() if isinstance(ring, RationalFunctionField) else ring.base_ring()
         field, (variable,) = constant_field(constants), ring.variable_names()
-        if has_parameters(field) and variable in field.variable_names():
+        if is_parametric(field) and variable in names_in(field):
             raise ValueError(f"{variable} is the name of both the series variable and a parameter")
         return cls(*shape, field, variable, int(ring.default_prec()) if shape[0] is Kind.TRUNCATED else None)
 

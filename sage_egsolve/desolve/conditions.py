@@ -69,7 +69,7 @@ def _apply_with_parameters(problem: Problem, part: Superposition, exponent: Expr
 
 def _apply(problem: Problem, part: Superposition, meanings: Meanings) -> None:
     shift = as_integer(part.exponent)
-    exponent = meanings(part.exponent, part.conjugate)
+    exponent = meanings(part.exponent)
     if exponent.variables():
         _apply_with_parameters(problem, part, exponent)
         return
@@ -88,11 +88,11 @@ def _apply(problem: Problem, part: Superposition, meanings: Meanings) -> None:
     rows = [[part.coefficient(i, *key) for i in range(count)] for key in targets]
     values = list(targets.values())
     if part.has_particular:
-        values = [value - meanings(part.coefficient(count, *key), part.conjugate) for key, value in targets.items()]
+        values = [value - meanings(part.coefficient(count, *key)) for key, value in targets.items()]
     echelon = matrix(part.field, len(rows), count, rows).extended_echelon_form()
     free = list(part.weights)
     for row in echelon.rows():
-        spelled = [meanings(c, part.conjugate) for c in row]
+        spelled = [meanings(c) for c in row]
         total = sum(c * value for c, value in zip(spelled[count:], values))
         pivot = next((i for i in range(count) if row[i]), None)
         if pivot is None and not _is_zero(total):

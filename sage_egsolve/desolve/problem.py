@@ -6,11 +6,12 @@ from sage.rings.infinity import MinusInfinity
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.ring import SR
 
-from ..expressions.floats import without_floats
+from ..expressions.floats import Reading, describe, without_floats
 from ..expressions.linear_forms import LinearForm, formal_calls, function_of, linear_form, one_side
 from ..sage_types import Argument, Expression, FormalFunction
 from ..solutions.expansion import LocalVariable
 from ..solutions.log_series import is_sequence
+from .rounding import singular_point_at
 
 
 @dataclass(frozen=True)
@@ -95,13 +96,27 @@ def _conditions(values: list[Argument], forms: list[LinearForm], count: int) -> 
     }
 
 
+def _point(
+    given: Expression, forms: list[LinearForm], variable: Expression, readings: list[Reading], remarks: list[str]
+) -> Expression:
+    own: list[Reading] = []
+    point = without_floats(given, own)
+    if own and not point.has(variable):
+        bits, is_computed = min(reading.bits for reading in own), any(reading.is_computed for reading in own)
+        if (singular := singular_point_at(point, bits, is_computed, forms, variable)) is not None:
+            remarks.append(f"the floating-point number {given} is read as the singular point {singular}")
+            return singular
+    readings += own
+    return point
+
+
 def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, point: Argument) -> Problem:
     if is_sequence(dvar) and not is_sequence(de) and len(dvar) == 2 and getattr(dvar[1], "is_symbol", bool)():
         # desolve's form [y, x].
         dvar, ivar = dvar
-    notes: list[str] = []
+    readings: list[Reading] = []
     equations = [
-        one_side(without_floats(_expression(e, "an equation"), notes)) for e in (de if is_sequence(de) else [de])
+        one_side(without_floats(_expression(e, "an equation"), readings)) for e in (de if is_sequence(de) else [de])
     ]
     functions, variable = _unknowns_and_variable(list(dvar) if is_sequence(dvar) else [dvar], ivar, equations)
     if len(equations) != len(functions):
@@ -111,16 +126,19 @@ def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, po
     for equation, form in zip(equations, forms):
         if not any(form):
             raise ValueError(f"the equation {equation} == 0 has no unknown function")
-    point = without_floats(_expression(point, "the point"), notes)
+    if ics is not None and (not is_sequence(ics) or not len(ics)):
+        raise TypeError("ics must be a list: the point, and then the values there")
+    remarks: list[str] = []
+    point = _point(_expression(point, "the point"), forms, variable, readings, remarks)
     conditions = {}
     if ics is not None:
-        if not is_sequence(ics) or not len(ics):
-            raise TypeError("ics must be a list: the point, and then the values there")
-        where = without_floats(_expression(ics[0], "the point of ics"), notes)
+        where = _point(_expression(ics[0], "the point of ics"), forms, variable, readings, remarks)
         if not point.is_trivial_zero() and str(where) != str(point) and not (where - point).is_zero():
             raise ValueError(f"ics are given at {where}, but the expansion point is {point}")
         point, conditions = where, _conditions(list(ics)[1:], forms, len(functions))
-    conditions = {key: without_floats(one_side(value), notes) for key, value in conditions.items()}
+    conditions = {key: without_floats(one_side(value), readings) for key, value in conditions.items()}
+    remarks = [describe(readings), *remarks] if readings else remarks
+    notes = ["; ".join(dict.fromkeys(remarks))] if remarks else []
     if any(value.is_infinity() for value in conditions.values()):
         raise ValueError("an initial value must be finite")
     if any(value.has(variable) for value in (point, *conditions.values())):

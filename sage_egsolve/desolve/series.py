@@ -2,25 +2,31 @@
 
 import warnings
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 from ..algebra.element import ThetaOperator
 from ..algebra.rows import local_problem
 from ..display.styles import Text
 from ..errors import LimitError, RankError
-from ..expressions.constants import Constants, with_constants
+from ..expressions.constants import Constants, Treatment, with_constants
 from ..limits import Limits, integer
 from ..sage_types import Argument, Expression, Scalar
 from ..solutions.basis import RegularBasis
 from ..solutions.expansion import Expansion, Piece
 from ..solutions.provenance import Provenance
 from .conditions import apply_conditions
+from .horizons import with_point_as_parameter
 from .local_system import local_system
 from .problem import Problem, read_problem
-from .relations import check_relations
+from .relations import Related, admit_square_roots, check_leading_terms, check_solutions
 from .structure import Undecided, symbolic_dimension
 from .superposition import superpositions
 
 _QUICK_LOOK = {"max_shifts": 12}
+# With so few, an algebraic extension is quick enough, and its results read best.
+_FEW_PARAMETERS = 3
+_HOMOGENEOUS = " (this counts the solutions of the homogeneous equation)"
 
 
 class SeriesSolution(Expansion):
@@ -102,7 +108,7 @@ def _require_independent(problem: Problem, operator: ThetaOperator, keywords: di
         is_dependent = not operator.is_full_rank(**keywords | _QUICK_LOOK)
     except LimitError:
         with suppress(Undecided):
-            is_dependent = symbolic_dimension(problem) is None
+            is_dependent = symbolic_dimension(problem.forms, problem.variable) is None
     if is_dependent:
         raise RankError(f"the equations are dependent, so they do not determine {problem.unknowns}")
 
@@ -112,10 +118,15 @@ def _solve(problem: Problem, constants: Constants, prec: int, keywords: dict[str
     operator, sides = local_system(problem, constants, limits)
     _require_independent(problem, operator, keywords)
     local = local_problem(operator)
+    check_leading_terms(
+        constants, [operator.eg(**keywords).indicial_polynomial().leading_coefficient()] if constants.stand_ins else []
+    )
     classes = local.regular_classes(limits)
+    if constants.treatment.are_related:
+        admit_square_roots(constants, [owner.root.field for owner in classes])
     solutions = [Provenance().normal_form(local.particular(side, True, limits))[0] for side in sides]
     parts = superpositions(classes, solutions, problem.names)
-    check_relations(constants, operator, parts, prec)
+    check_solutions(constants, parts, prec)
     apply_conditions(problem, parts, constants.meanings)
     components = [
         [piece for part in parts if (piece := part.piece(j, prec, constants.meanings))]
@@ -125,11 +136,26 @@ def _solve(problem: Problem, constants: Constants, prec: int, keywords: dict[str
     return SeriesSolution(problem, components, operator, unsolved)
 
 
+def _solve_with_constants(problem: Problem, prec: int, keywords: dict[str, int]) -> SeriesSolution:
+    """Independent parameters are much faster than algebraic extensions, and mostly enough."""
+    treatment = Treatment(frozenset(problem.names), Limits.from_keywords(keywords))
+    solve = partial(_solve, problem, prec=prec, keywords=keywords)
+    try:
+        return with_constants(solve, treatment)
+    except Related as related:
+        if not related.is_curable:
+            raise
+    treatment = replace(treatment, are_related=True)
+    if len(problem.names) - 1 > _FEW_PARAMETERS:
+        treatment = with_point_as_parameter(problem.point, treatment)
+    return with_constants(solve, treatment)
+
+
 def _dimension(problem: Problem, operator: ThetaOperator, keywords: dict[str, int]) -> int | None:
     with suppress(LimitError):
         return operator.dimension(**keywords | _QUICK_LOOK)
     with suppress(Undecided):
-        return symbolic_dimension(problem)
+        return symbolic_dimension(problem.forms, problem.variable)
     with suppress(LimitError):
         return operator.dimension(**keywords)
     return None
@@ -141,13 +167,13 @@ def _warn_if_incomplete(problem: Problem, operator: ThetaOperator, keywords: dic
     total = most if found == most else _dimension(problem, operator, keywords)
     if total is None:
         message = f"it could not be decided whether all solutions are regular; at most {most - found} may be missing"
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message + _HOMOGENEOUS, stacklevel=3)
     elif total > found:
         message = (
             f"{total - found} of the {total} independent solutions {'is' if total - found == 1 else 'are'} missing"
         )
         warnings.warn(
-            f"{message}: {problem.point} is an irregular singular point, where not all are regular",
+            f"{message}: {problem.point} is an irregular singular point, where not all are regular{_HOMOGENEOUS}",
             stacklevel=3,
         )
 
@@ -176,8 +202,9 @@ def desolve_series(
     - ``prec`` -- the number of terms from the lowest exponent of each class modulo 1
     - ``limits`` -- see :ref:`limits`
 
-    Results hold for generic values of the parameters. A float is read as the decimal that it spells, with a
-    warning. Another warning says how many solutions are missing because they are not regular at the point.
+    Results hold for generic values of the parameters. A float is read as the decimal that it spells, or as the
+    singular point that it agrees with, with one warning for all. Another warning says how many solutions of the
+    homogeneous equation are missing because they are not regular at the point.
 
     OUTPUT: a :class:`~sage_egsolve.desolve.series.SeriesSolution`
 
@@ -197,7 +224,7 @@ def desolve_series(
         [u(x) == 1 - 1/2*pi^2*x^2 + O(x^3), v(x) == -pi*x + O(x^3)]
     """
     problem, prec = read_problem(de, dvar, ics, ivar, point), integer(prec, "prec", 1)
-    result = with_constants(lambda constants: _solve(problem, constants, prec, limits), problem.names)
+    result = _solve_with_constants(problem, prec, limits)
     for note in dict.fromkeys(problem.notes):
         warnings.warn(note, stacklevel=2)
     _warn_if_incomplete(problem, result.operator(), limits)

@@ -6,9 +6,9 @@ A coefficient counts as zero only if Sage simplifies it to zero, and as nonzero 
 
 from sage.symbolic.ring import SR
 
+from ..expressions.linear_forms import LinearForm
 from ..expressions.sampling import is_clearly_nonzero
 from ..sage_types import Expression
-from .problem import Problem
 
 # (order of the derivative, unknown) ↦ coefficient
 _Row = dict[tuple[int, int], Expression]
@@ -46,9 +46,9 @@ def _derivative(row: _Row, variable: Expression) -> _Row:
     return result
 
 
-def symbolic_dimension(problem: Problem) -> int | None:
-    """The dimension of the solution space, or ``None`` if the equations are dependent. May raise ``Undecided``."""
-    pending = [{(key[1], key[0]): c for key, c in form.items() if key} for form in problem.forms]
+def reduced_rows(forms: list[LinearForm], variable: Expression) -> list[_Row] | None:
+    """Equivalent rows with independent frontal rows, or ``None`` if they are dependent. May raise ``Undecided``."""
+    pending = [{(key[1], key[0]): c for key, c in form.items() if key} for form in forms]
     # Rows whose leading terms lie in different columns have independent frontal rows.
     reduced: dict[int, _Row] = {}
     while pending:
@@ -62,7 +62,13 @@ def symbolic_dimension(problem: Problem) -> int | None:
         reduced[column], row = sorted((reduced[column], row), key=max)
         lower, leading = reduced[column], max(row)
         while max(lower) < leading:
-            lower = _derivative(lower, problem.variable)
+            lower = _derivative(lower, variable)
         keys = {*row, *lower} - {leading}
         pending.append({key: lower[leading] * row.get(key, 0) - row[leading] * lower.get(key, 0) for key in keys})
-    return sum(max(row)[0] for row in reduced.values())
+    return list(reduced.values())
+
+
+def symbolic_dimension(forms: list[LinearForm], variable: Expression) -> int | None:
+    """The dimension of the solution space, or ``None`` if the equations are dependent. May raise ``Undecided``."""
+    rows = reduced_rows(forms, variable)
+    return None if rows is None else sum(max(row)[0] for row in rows)

@@ -18,7 +18,6 @@ class Superposition:
     """``Σ weights[i]·solutions[i]``. Each solution comes with the distance of its exponent from ``exponent``."""
 
     exponent: Scalar
-    conjugate: int
     solutions: list[tuple[int, LogSeries]]
     weights: list[Expression]
     has_particular: bool = False
@@ -65,8 +64,8 @@ class Superposition:
         for weight, shift, solution in active:
             for own, part in zip(terms, solution.parts):
                 for n, c in part[component].terms_below(stop - shift).items():
-                    own[n + shift - origin] = own.get(n + shift - origin, 0) + weight * meanings(c, self.conjugate)
-        exponent = meanings.exponent(self.exponent + origin, self.conjugate)
+                    own[n + shift - origin] = own.get(n + shift - origin, 0) + weight * meanings(c)
+        exponent = meanings.exponent(self.exponent + origin)
         return Piece(exponent, terms, [stop - origin] * len(terms))
 
 
@@ -76,7 +75,6 @@ def superpositions(classes: list[SolutionClass], particulars: list[LogSeries], t
     parts = [
         Superposition(
             owner.root.value,
-            owner.conjugate,
             [(leading[0], owner.value(leading)) for leading in owner.space.heads],
             [constants[Member(owner, leading)] for leading in owner.space.heads],
         )
@@ -89,7 +87,7 @@ def superpositions(classes: list[SolutionClass], particulars: list[LogSeries], t
             None,
         )
         if part is None:
-            parts.append(part := Superposition(exponent, 0, [], []))
+            parts.append(part := Superposition(exponent, [], []))
         part.solutions.append((as_integer(exponent - part.exponent) or 0, solution))
         part.weights.append(SR.one())
         part.has_particular = True

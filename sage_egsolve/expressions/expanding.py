@@ -14,13 +14,15 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.factors import as_integer
+from ..arithmetic.fields import is_parametric
 from ..arithmetic.rings import functions_over, has_pole
 from ..arithmetic.series import Series
 from ..errors import LimitError
+from ..limits import Limits
 from ..sage_types import Expression, Scalar
 from . import elementary
 from .branches import STEP, check_expansion
-from .constants import Constants, NewConstant, with_constants
+from .constants import Constants, NewConstant, with_exact_constants
 from .floats import refuse_o_terms
 
 # (μ, k) ↦ the series that multiplies x^μ·log(x)^k. Two exponents never differ by a nonzero integer.
@@ -201,12 +203,14 @@ class Expander:
             return self._exponential(expression, self._product(self.log_sum(exponent), logarithm))
         value, scalar = self.log_sum(base), self._constants(exponent)
         count = as_integer(scalar)
-        if count is not None and count > 0 and (count <= _LARGEST_EXACT_POWER or len(value) != 1):
+        is_slow = is_parametric(self._constants.field) and not all(series.is_monomial for series in value.values())
+        largest = _LARGEST_EXACT_POWER // 10 if is_slow else _LARGEST_EXACT_POWER
+        if count is not None and count > 0 and (count <= largest or len(value) != 1):
             return self._integer_power(value, count)
         order, leading, unit = self._monomial(expression, value)
         if count is not None:
             factor = leading**count
-            is_exact = not unit.lazy and (abs(count) <= _LARGEST_EXACT_POWER or unit.exact.is_one())
+            is_exact = not unit.lazy and (abs(count) <= largest or unit.exact.is_one())
             series = Series(unit.exact**count) if is_exact else elementary.power(unit, scalar)
         else:
             factor = self._constants(self._constants.meanings(leading) ** exponent)
@@ -340,23 +344,16 @@ def _is_finite(constant: Expression) -> bool:
     return not constant.is_infinity() and str(constant) != "NaN" and all(map(_is_finite, constant.operands()))
 
 
-def refuse_stand_ins(constants: Constants) -> None:
-    """Outside ``desolve_series`` nothing would put the value of such a parameter back."""
-    if constants.stand_ins:
-        raise TypeError(
-            f"the constant {constants.stand_ins[0]} lies in no supported field; use a parameter for it, or desolve_series"
-        )
-
-
-def expand_at_zero(expression: Expression, variable: str, max_shifts: int) -> LogSum:
+def expand_at_zero(expression: Expression, variable: str, limits: Limits) -> LogSum:
     """Expand in the symbol called ``variable``, over the least field; its only parameters are the other symbols."""
 
     refuse_o_terms(expression)
 
     def compute(constants: Constants) -> LogSum:
-        refuse_stand_ins(constants)
         symbol = next((s for s in expression.variables() if str(s) == variable), SR.var(variable))
-        expander = Expander(constants, symbol, Series(functions_over(constants.field, variable).gen()), max_shifts)
+        expander = Expander(
+            constants, symbol, Series(functions_over(constants.field, variable).gen()), limits.max_shifts
+        )
         return expander.log_sum(expression) or {(constants.field.zero(), 0): expander.series(SR.zero())}
 
-    return with_constants(compute, {variable})
+    return with_exact_constants(compute, {variable}, limits)

@@ -1,5 +1,7 @@
 """What is inexact inside symbolic expressions: floating-point numbers and O-terms."""
 
+from dataclasses import dataclass
+
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
@@ -13,6 +15,7 @@ from ..sage_types import Expression, FloatingNumber, RationalNumber
 # A float with this many digits was computed, not typed.
 _LONG_DECIMAL = 14
 _SHORT_FRACTION = 10**6
+_MOST_LISTED = 10
 
 
 def refuse_o_terms(expression: Expression) -> None:
@@ -35,6 +38,10 @@ def has_floats(expression: Expression) -> bool:
     return ring in (float, complex) or (hasattr(ring, "is_exact") and not ring.is_exact())
 
 
+def _is_long(real: FloatingNumber) -> bool:
+    return len(real.str(truncate=True).partition("e")[0].replace(".", "").strip("-0")) >= _LONG_DECIMAL
+
+
 def _decimal(real: FloatingNumber) -> RationalNumber:
     """The rational number that a real floating-point number prints as."""
     # The last bits may be rounding errors of Sage's own simplifications, as in 0.1*(3*y).
@@ -43,7 +50,7 @@ def _decimal(real: FloatingNumber) -> RationalNumber:
     whole, _, fraction = mantissa.partition(".")
     if not (whole + fraction).lstrip("-").isdigit():
         raise ValueError(f"{text} is not a finite number")
-    if len((whole + fraction).strip("-0")) >= _LONG_DECIMAL:
+    if _is_long(real):
         # Sage has already turned y/0.3 into 3.33333333333333*y.
         near = real.nearby_rational(max_error=4 * real.ulp())
         if near.height() < _SHORT_FRACTION:
@@ -51,7 +58,24 @@ def _decimal(real: FloatingNumber) -> RationalNumber:
     return ZZ(int(whole + fraction)) * QQ(10) ** (int(exponent or 0) - len(fraction))
 
 
-def without_floats(expression: Expression, readings: list[str]) -> Expression:
+@dataclass(frozen=True)
+class Reading:
+    """A float, and the exact number that it is read as."""
+
+    text: str
+    exact: Expression
+    bits: int
+    is_computed: bool
+
+
+def describe(readings: list[Reading]) -> str:
+    first, *others = dict.fromkeys((reading.text, str(reading.exact)) for reading in readings)
+    clauses = [f"{text} as {exact}" for text, exact in others[:_MOST_LISTED]]
+    clauses += [f"and {len(others) - _MOST_LISTED} more likewise"] * (len(others) > _MOST_LISTED)
+    return ", ".join([f"the floating-point number {first[0]} is read as {first[1]}", *clauses])
+
+
+def without_floats(expression: Expression, readings: list[Reading]) -> Expression:
     """Replace each float by the decimal that it spells, and say so in ``readings``."""
     if not has_floats(expression):
         return expression
@@ -65,5 +89,5 @@ def without_floats(expression: Expression, readings: list[str]) -> Expression:
         raise TypeError(f"the interval {number} is no exact number")
     value = ComplexField(53 if isinstance(number, float | complex) else number.parent().precision())(number)
     exact = SR(_decimal(value.real())) + _decimal(value.imag()) * SR(I)
-    readings.append(f"the floating-point number {number} is read as {exact}")
+    readings.append(Reading(str(number), exact, value.prec(), _is_long(value.real()) or _is_long(value.imag())))
     return exact

@@ -6,10 +6,17 @@ from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.symbolic.constants import I, pi
+from sage.symbolic.operators import add_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.extensions import complex_value
-from ..arithmetic.fields import has_parameters, is_algebraic_closure, is_number_field, is_parameter_extension
+from ..arithmetic.factors import square_part
+from ..arithmetic.fields import (
+    has_parameters,
+    is_algebraic_closure,
+    is_number_field,
+    is_parameter_extension,
+)
 from ..sage_types import AlgebraicNumber, Expression, Field, Scalar
 
 # Longer polynomials take too long to factor for the sake of reading.
@@ -26,6 +33,10 @@ def _radicals(coefficients: list[Expression]) -> list[Expression]:
     if all(c.is_trivial_zero() for c in coefficients[1:-1]):
         return [(-coefficients[0]) ** QQ((1, degree)) * exp(2 * pi * I * k / degree) for k in range(degree)]
     return []
+
+
+def _has_sum(expression: Expression) -> bool:
+    return expression.operator() is add_vararg or any(map(_has_sum, expression.operands()))
 
 
 def algebraic_expression(value: AlgebraicNumber) -> Expression:
@@ -56,19 +67,23 @@ class Meanings:
         parameters: dict[str, Expression] | None = None,
         numbers: dict[Field, list[Expression]] | None = None,
     ) -> None:
-        self._parameters = parameters or {}
+        self._parameters = {} if parameters is None else parameters
         self._numbers = dict(numbers or {})
+        self._roots: dict[Field, Expression] = {}
 
-    def __call__(self, value: Scalar, conjugate: int = 0) -> Expression:
-        """``conjugate`` picks the root that the generator of an algebraic function field stands for."""
+    def __call__(self, value: Scalar) -> Expression:
         field = value.parent()
         if is_parameter_extension(field):
-            root = self.root(field, conjugate)
-            return sum((self(c) * root**i for i, c in enumerate(value.list())), SR.zero())
+            root = self.root(field)
+            summands = [self(c) * root**i for i, c in enumerate(value.list())]
+            if field.branch is None and field.degree() == 2 and not field.modulus()[1]:
+                # 1/sqrt(d) reads better than sqrt(d)/d.
+                summands[1] = min(summands[1], self(-value[1] * field.modulus()[0]) / root, key=lambda e: len(str(e)))
+            return sum(summands, SR.zero())
         if has_parameters(field):
             return self._factored(value.numerator()) / self._factored(value.denominator())
         if isinstance(value, Polynomial | MPolynomial):
-            return self._polynomial(value, conjugate)
+            return self._polynomial(value)
         if is_algebraic_closure(field):
             return algebraic_expression(QQbar(value))
         if is_number_field(field) and not field.is_absolute():
@@ -82,29 +97,41 @@ class Meanings:
             return sum((c * power for c, power in zip(value.list(), self._numbers[field]) if c), SR.zero())
         return SR(value)
 
-    def exponent(self, value: Scalar, conjugate: int = 0) -> Expression:
+    def exponent(self, value: Scalar) -> Expression:
         """An exponent is spelled by itself, since the generator of its field may be far more involved."""
         field = value.parent()
         if is_number_field(field) and field.absolute_degree() > 2 and value.absolute_minpoly().degree() <= 2:
             return algebraic_expression(complex_value(value))
-        return self(value, conjugate)
+        return self(value)
 
-    def root(self, field: Field, conjugate: int) -> Expression:
+    def root(self, field: Field) -> Expression:
         """A root over parameters in radicals; without a short form, a symbol with the generator's name."""
-        radicals = _radicals([self(c) for c in field.modulus().list()])
-        return radicals[conjugate] if radicals else SR.var(field.variable_name())
+        if field not in self._roots:
+            name = field.variable_name()
+            self._roots[field] = self._parameters[name] if name in self._parameters else self._radical(field)
+        return self._roots[field]
+
+    def _radical(self, field: Field) -> Expression:
+        modulus = field.modulus()
+        if field.branch is not None and modulus.degree() == 2:
+            centre = -modulus[1] / 2
+            square, rest = square_part(centre**2 - modulus[0])
+            # A monomial beside other factors reads well enough under the root.
+            spelled, outside = self(rest).expand(), self(square)
+            if outside.variables() and (not spelled.variables() or _has_sum(outside)):
+                return self(centre) + (-1) ** field.branch * outside * spelled.sqrt()
+        radicals = _radicals([self(c) for c in modulus.list()])
+        return radicals[field.branch or 0] if radicals else SR.var(field.variable_name())
 
     def is_unsolved(self, field: Field) -> bool:
         """Whether the generator of ``field`` stays a symbol that needs a definition."""
-        return is_parameter_extension(field) and str(self.root(field, 0)) == field.variable_name()
+        return is_parameter_extension(field) and str(self.root(field)) == field.variable_name()
 
-    def _polynomial(self, polynomial: Polynomial, conjugate: int) -> Expression:
+    def _polynomial(self, polynomial: Polynomial) -> Expression:
         names = polynomial.parent().variable_names()
         values = [self._parameters[name] if name in self._parameters else SR.var(name) for name in names]
         terms = [
-            self(coefficient, conjugate).mul(
-                *map(pow, values, [powers] if isinstance(polynomial, Polynomial) else powers)
-            )
+            self(coefficient).mul(*map(pow, values, [powers] if isinstance(polynomial, Polynomial) else powers))
             for powers, coefficient in polynomial.dict().items()
         ]
         # One sum of all terms: adding them one by one takes quadratic time.

@@ -4,12 +4,14 @@ from random import Random
 
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.rational_field import QQ
+from sage.symbolic.assumptions import assumptions
 
 from ..sage_types import Expression, FloatingNumber, SageValue
 
 _BITS = 2500
+_REGIONS = 12
 # A value this small is not told from zero. The working precision leaves ample room for cancellation.
-_NEGLIGIBLE = QQ(10) ** -100
+NEGLIGIBLE = QQ(10) ** -100
 
 
 def approximate(number: SageValue) -> FloatingNumber:
@@ -33,11 +35,22 @@ def sample(expression: Expression, given: dict[Expression, SageValue] | None = N
     return None if value.is_NaN() or value.is_infinity() else value
 
 
+def vanishes_by_region(expression: Expression) -> list[bool]:
+    """Whether it vanishes, at some real values of the symbols; of both signs, unless one is assumed."""
+    random, verdicts = Random(0), []
+    assumed = {s: 1 if s > 0 else -1 if s < 0 else 0 for s in expression.variables()} if assumptions() else {}
+    for _ in range(_REGIONS):
+        signs = {s: assumed.get(s) or random.choice((1, -1)) for s in expression.variables()}
+        value = sample(expression, {s: sign * QQ((random.randrange(1, 10**6), 10**5)) for s, sign in signs.items()})
+        verdicts.append(value is not None and abs(value) <= NEGLIGIBLE)
+    return verdicts
+
+
 def is_clearly_nonzero(expression: Expression) -> bool:
     value = sample(expression)
-    return value is not None and abs(value) > _NEGLIGIBLE
+    return value is not None and abs(value) > NEGLIGIBLE
 
 
 def is_clearly_no_integer(expression: Expression) -> bool:
     value = sample(expression)
-    return value is not None and abs(value - value.real().round()) > _NEGLIGIBLE
+    return value is not None and abs(value - value.real().round()) > NEGLIGIBLE

@@ -4,19 +4,15 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from random import Random
 
-from sage.arith.misc import previous_prime
 from sage.matrix.constructor import matrix
-from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.fields import has_parameters
 from ..arithmetic.numerators import ClearedPolynomials
+from ..arithmetic.specialisation import specialisation
 from ..sage_types import Field, Polynomial, Ring, Scalar
 from .equations import sparse_sum
 from .terms import Row
-
-# Sage's fast dense matrices take primes below 2^23.
-_PRIME_BOUND = 2**23
 
 
 def reductions(rows: dict[int, Row], ring: Ring, choose: Callable[[Row], int]) -> Iterator[tuple[int, Row]]:
@@ -70,14 +66,12 @@ def _dependencies(rows: dict[int, Row], cleared: ClearedPolynomials) -> list[Row
 
 def _evaluation(field: Field, attempt: int) -> tuple[Ring, Callable[[Polynomial], Scalar]]:
     """A field, and a map into it that sends the variable and the parameters to pseudo-random numbers."""
-    random = Random(attempt)
-    point = random.randrange(10**3, 10**6)
-    numbers = field.base_ring() if has_parameters(field) else field
-    target = GF(previous_prime(_PRIME_BOUND - 1000 * attempt)) if numbers is QQ else numbers
-    if not has_parameters(field):
+    point = Random(-attempt).randrange(10**3, 10**6)
+    target, image = specialisation(field, attempt)
+    if field is QQ:
         return target, lambda polynomial: target(polynomial(point))
-    values = [numbers(random.randrange(10**3, 10**6)) for _ in field.gens()]
-    return target, lambda polynomial: target(numbers(polynomial(point)(*values)))
+    polynomials = target["n"]
+    return target, lambda polynomial: polynomials([image(c) for c in polynomial.list()])(point)
 
 
 def _circuits(rows: dict[int, Row], field: Field, attempt: int) -> list[list[int]]:

@@ -11,7 +11,7 @@ from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 from sage.symbolic.ring import SR
 
-from ..arithmetic.fields import has_parameters, names_in
+from ..arithmetic.fields import is_parametric, names_in
 from ..arithmetic.series import Series
 from ..display.objects import DisplayedList, Item
 from ..display.styles import Text
@@ -239,7 +239,7 @@ class RegularBasis(Basis[RegularSolution]):
     """
 
     def __init__(self, operator: Operator, classes: list[SolutionClass], keywords: dict[str, int]) -> None:
-        self._listed = [owner for owner in classes if not (owner.conjugate and has_parameters(owner.root.base))]
+        self._listed = [owner for owner in classes if not (owner.conjugate and is_parametric(owner.root.base))]
         self._members = members_in_order(self._listed)
         super().__init__([], operator, classes)
         self._recipe = (methodcaller("regular_solutions", **keywords), (operator,))

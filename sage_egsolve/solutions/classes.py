@@ -8,7 +8,8 @@ from sage.structure.element import parent
 
 from ..arithmetic.extensions import Conjugate, Root, complex_value, conjugates, root_in
 from ..arithmetic.factors import as_rational
-from ..arithmetic.fields import embeds, has_parameters, is_algebraic_closure, is_parameter_extension
+from ..arithmetic.fields import is_algebraic_closure, is_parametric
+from ..arithmetic.promotion import embeds
 from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series
 from ..limits import Limits
@@ -26,7 +27,7 @@ def exponent_key(exponent: Scalar) -> tuple[RationalNumber, ...]:
     field = exponent.parent()
     if not is_algebraic_closure(field) and (rational := as_rational(exponent)) is not None:
         return (0, rational, 0)
-    if has_parameters(field) or is_parameter_extension(field):
+    if is_parametric(field):
         return (1,)
     # Rounded, since deciding that two real parts are equal would take a splitting field.
     value = complex_value(exponent).n(200)
@@ -35,7 +36,7 @@ def exponent_key(exponent: Scalar) -> tuple[RationalNumber, ...]:
 
 def is_same_number(exponent: Scalar, other: Argument) -> bool:
     field = exponent.parent()
-    if has_parameters(field) or is_parameter_extension(field) or embeds(parent(other), field):
+    if is_parametric(field) or embeds(parent(other), field):
         return bool(exponent == other)
     try:
         return bool(complex_value(exponent) == QQbar(other))
@@ -90,7 +91,7 @@ class SolutionClass:
                 for own, series in zip(terms, part):
                     for n, c in series.terms_below(stop - shift).items():
                         own[k][n + shift] = own[k].get(n + shift, 0) + weight * c
-        return [Piece(self.root.value, own, [stop] * count, self.conjugate) for own in terms]
+        return [Piece(self.root.value, own, [stop] * count) for own in terms]
 
 
 def laurent_classes(elimination: Elimination, limits: Limits) -> list[SolutionClass]:

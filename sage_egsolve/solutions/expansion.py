@@ -26,8 +26,6 @@ class Piece:
     exponent: Scalar
     terms: Sequence[dict[int, Scalar]]
     precisions: Sequence[int]
-    # Which root of its minimal polynomial the exponent is, over a field of parameters.
-    conjugate: int = 0
 
     def folded(self) -> "Piece":
         """The same piece, with an integer exponent moved into the terms."""
@@ -67,14 +65,11 @@ class LocalVariable:
         return factor + style.times + style.brackets(style.sum(summands)) if factor else style.sum(summands)
 
     def symbolic(self, piece: Piece, meanings: Meanings) -> Expression:
-        def spelled(value: Scalar) -> Expression:
-            return meanings(value, piece.conjugate)
-
         total = SR.zero()
         for k, terms in enumerate(piece.terms):
-            series = sum((spelled(c) * self.base ** ZZ(self.sign * n) for n, c in terms.items()), SR.zero())
+            series = sum((meanings(c) * self.base ** ZZ(self.sign * n) for n, c in terms.items()), SR.zero())
             total += series * (self.sign * log(self.base)) ** k if k else series
-        return total * self.base ** (self.sign * meanings.exponent(piece.exponent, piece.conjugate))
+        return total * self.base ** (self.sign * meanings.exponent(piece.exponent))
 
 
 def constant_names(count: int, taken: Iterable[str]) -> list[str]:

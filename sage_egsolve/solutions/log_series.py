@@ -11,7 +11,7 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.extensions import Root, root_in
 from ..arithmetic.factors import as_integer
-from ..arithmetic.fields import common_field, embeds, is_parameter_extension
+from ..arithmetic.promotion import common_field, embeds
 from ..arithmetic.rings import functions_over, to_series
 from ..arithmetic.series import Series
 from ..expressions.expanding import expand_at_zero
@@ -152,11 +152,9 @@ def is_sequence(value: Argument) -> bool:
 def scalar_function(value: Argument, variable: str) -> LogSeries:
     """A constant, a series or a symbolic expression as a function of size 1."""
     if parent(value) is SR:
-        total = expand_at_zero(value, variable, Limits().max_shifts)
+        total = expand_at_zero(value, variable, Limits())
         first, *others = (_monomial(exponent, k, series) for (exponent, k), series in total.items())
         return sum(others, first)
-    if is_parameter_extension(parent(value)):
-        return _monomial(0, 0, Series(functions_over(parent(value), variable)(value)))
     series, precision = to_series(value, variable)
     if precision is not None:
         raise ValueError(f"the O-term of {value} would be lost; give a polynomial or a lazy series")

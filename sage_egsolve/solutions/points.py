@@ -4,7 +4,7 @@ from sage.rings.infinity import Infinity
 
 from ..arithmetic.extensions import adjoin_root, complex_value, conjugates
 from ..arithmetic.factors import irreducible_factors
-from ..arithmetic.fields import has_parameters
+from ..arithmetic.fields import is_parametric
 from ..expressions.meanings import Meanings
 from ..recurrence.rank import singular_polynomial
 from ..recurrence.terms import Terms
@@ -18,9 +18,9 @@ def singular_points(terms: Terms, at_infinity: Terms | None) -> tuple[SageValue,
         root = adjoin_root(terms.field, factor)
         if root.degree == 1:
             points.append(root.value)
-        elif has_parameters(terms.field):
+        elif is_parametric(terms.field):
             meanings = Meanings()
-            roots = [meanings.root(root.field, i) for i in range(root.degree)]
+            roots = [meanings.root(copy.field) for copy in conjugates(root, 1)]
             # Without radicals, the generator of the extension field stands for all conjugates.
             others += [root.value] if meanings.is_unsolved(root.field) else roots
         else:

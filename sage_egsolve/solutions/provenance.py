@@ -10,7 +10,7 @@ from sage.rings.lazy_series import LazyModuleElement
 from sage.structure.element import parent
 from sage.symbolic.ring import SR
 
-from ..arithmetic.fields import has_parameters, is_parameter_extension
+from ..arithmetic.fields import is_parametric
 from ..arithmetic.series import Series
 from ..sage_types import Argument
 from .log_series import LogSeries, is_sequence
@@ -60,7 +60,7 @@ class Provenance:
         if not self.may_cancel:
             return _WITHOUT_CANCELLATION
         field = value.root.field
-        return _WITH_PARAMETERS if has_parameters(field) or is_parameter_extension(field) else _WITH_CANCELLATION
+        return _WITH_PARAMETERS if is_parametric(field) else _WITH_CANCELLATION
 
     def _may_be_nonzero(self, part: Sequence[Series], stop: int) -> bool:
         return any(part) if self.operator is None else _valuation(part, stop) is not None

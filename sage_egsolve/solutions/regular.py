@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from sage.modules.free_module import FreeModule
 from sage.rings.integer import Integer
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 from sage.symbolic.ring import SR
 
 from ..arithmetic.lazy_series import to_lazy
 from ..arithmetic.series import Series
+from ..arithmetic.vectors import safe_vector
 from ..display.objects import DisplayedObject, Recipe
 from ..display.styles import Text
 from ..limits import integer
@@ -31,7 +31,7 @@ def lazy_value(components: Sequence[Series], is_vector: bool) -> SageSeries | Sa
     entries = [to_lazy(series, ring) for series in components]
     if not is_vector:
         return entries[0]
-    value = FreeModule(ring, len(entries))(entries, coerce=False)
+    value = safe_vector(ring, entries)
     value.set_immutable()
     return value
 

@@ -8,6 +8,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
+from ..arithmetic.fields import is_parametric
 from ..sage_types import Scalar
 from .exponents import ExponentClass
 from .flattening import Flattening
@@ -38,7 +39,7 @@ class Engines:
     def plain_terms(self) -> int:
         """How many terms of a solution are left to the plain method."""
         degree = self.flattening.coordinates.degree
-        if degree == 1:
+        if degree == 1 or is_parametric(self.exponents.field):
             # A first block of relaxed products would read too far ahead in the operator.
             return 0 if self.is_short else BLOCK
         # Flattening costs more than the few terms that most callers want; much more if the norms are long.

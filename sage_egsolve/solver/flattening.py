@@ -6,14 +6,17 @@ the parameters below an algebraic function. Each coordinate of each power of log
 unknown. The result is triangular, so the engines know of neither logarithms nor exponents.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from operator import methodcaller
 
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.fields import is_number_field, is_parameter_extension, polynomials_over
+from ..arithmetic.fields import is_number_field, polynomials_over
 from ..arithmetic.numerators import Numerators
+from ..arithmetic.parameter_extensions import from_ground_coordinates, ground_coordinates, ground_of
 from ..recurrence.blocks import determinant, diagonal_blocks
 from ..recurrence.elimination import Solved
 from ..recurrence.equations import translated
@@ -29,16 +32,17 @@ class Coordinates:
 
     def __init__(self, field: Field) -> None:
         self.field = field
-        is_extension = is_parameter_extension(field) or (is_number_field(field) and field.is_absolute())
-        self.ground = field.base_ring() if is_extension else field
-        self.degree = field.degree() if is_extension else 1
-        self.basis = [field.gen() ** a for a in range(self.degree)] if is_extension else [field.one()]
+        if is_number_field(field) and field.is_absolute():
+            self.ground, self.basis = QQ, field.power_basis()
+            self.of: Callable[[Scalar], list[Scalar]] = methodcaller("list")
+        else:
+            self.ground, self.of = ground_of(field), ground_coordinates
+            units = range(len(self.of(field.one())))
+            self.basis = [from_ground_coordinates(field, [int(a == b) for b in units]) for a in units]
+        self.degree = len(self.basis)
         self.numerators = Numerators(self.ground)
         self.ground_polynomials = polynomials_over(self.ground, "n")
         self.polynomials = self.ground_polynomials.change_ring(self.numerators.ring)
-
-    def of(self, value: Scalar) -> list[Scalar]:
-        return [value] if self.ground is self.field else value.list()
 
     def element(self, numerators: list[Numerator], denominator: Numerator) -> Scalar:
         if self.ground is self.field:
@@ -46,7 +50,7 @@ class Coordinates:
         if self.ground is QQ:
             # One division by an integer takes one long gcd, and a list of fractions takes several.
             return self.field(self.polynomials(numerators)) * ~denominator
-        return self.field([self.numerators.fraction(numerator, denominator) for numerator in numerators])
+        return from_ground_coordinates(self.field, [self.numerators.fraction(c, denominator) for c in numerators])
 
     def multiplication(self, polynomial: Polynomial) -> dict[tuple[int, int], Polynomial]:
         """The nonzero entries of the matrix over the ground field by which ``polynomial`` multiplies."""
@@ -54,7 +58,7 @@ class Coordinates:
             return {(0, 0): polynomial}
         entries = {}
         for b, element in enumerate(self.basis):
-            for a, coefficients in enumerate(zip(*((c * element).list() for c in polynomial.list()))):
+            for a, coefficients in enumerate(zip(*(self.of(c * element) for c in polynomial.list()))):
                 if any(coefficients):
                     entries[a, b] = self.ground_polynomials(list(coefficients))
         return entries

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from sage.rings.integer import Integer
 
 from ..arithmetic.extensions import Conjugate, conjugates
-from ..arithmetic.fields import has_parameters
+from ..arithmetic.fields import is_parametric
 from ..display.objects import DisplayedList, Recipe
 from ..display.styles import Text
 from ..limits import Limits
@@ -58,7 +58,7 @@ class Families(DisplayedList[Family]):
         families = []
         for owner in truncated_classes(system, logs, limits):
             copies = conjugates(owner.root, len(self._roots) + 1)
-            copies = copies[:1] if has_parameters(owner.root.base) else copies
+            copies = copies[:1] if is_parametric(owner.root.base) else copies
             self._roots += [copy.field.gen() for copy in copies if owner.root.degree > 1]
             for valuation in owner.candidates:
                 cap = prec if prec is None or not logs else valuation + prec

@@ -119,4 +119,4 @@ class RankMethods(OperatorRows):
         """
         if not self._terms.is_exact:
             raise TypeError("only an operator with polynomial or rational coefficients has computable singularities")
-        return singular_points(self._terms, transforms.at(self, Infinity)._terms if infinity else None)
+        return singular_points(self._terms, transforms.at(self, Infinity, Limits())._terms if infinity else None)
