@@ -1,6 +1,6 @@
-"""Two worked examples: a system with a singular leading matrix, and a modular equation."""
+"""Worked examples: a system with a singular leading matrix, a modular equation, and Airy's equation."""
 
-from sage.all import QQ, LazyPowerSeriesRing, matrix, polygen, sigma
+from sage.all import QQ, Infinity, LazyPowerSeriesRing, matrix, polygen, sigma
 
 from sage_egsolve import ThetaAlgebra
 
@@ -34,4 +34,10 @@ E2 = R(lambda k: -24 * sigma(k, 1) if k else 1, valuation=0)
 E4 = R(lambda k: 240 * sigma(k, 3) if k else 1, valuation=0)
 print("\nThe Rogers-Ramanujan series, as the regular solutions of theta^2 - E2/6*theta - 11/3600*E4:")
 for solution in (theta**2 - E2 / 6 * theta - QQ("11/3600") * E4).regular_solutions():
+    print("  ", solution)
+
+z = polygen(QQ, "x")
+airy = ThetaAlgebra(z.parent()).D() ** 2 - z
+print("\nThe two expansions of Airy's equation y'' = z*y at infinity, with x = 1/z:")
+for solution in airy.at(Infinity).formal_solutions():
     print("  ", solution)

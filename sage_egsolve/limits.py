@@ -33,6 +33,15 @@ class Limits:
     max_gap: int = 10**4
     max_window: int = 2000
     max_degree: int = 64
+    max_slope: int = 200
+    max_ramification: int = 1000
+
+    def allow_ramification(self, ramification: int) -> None:
+        if ramification > self.max_ramification:
+            raise LimitError(
+                f"this needs series in the root of order {ramification} of the variable, more than "
+                f"max_ramification={self.max_ramification}; raise max_ramification to go on"
+            )
 
     def allow_degree(self, degree: int, what: str) -> None:
         if degree > self.max_degree:

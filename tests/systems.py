@@ -147,8 +147,8 @@ def fuchsia(name, eps):
     return matrix(functions, value(ast.parse(text.strip(), mode="eval").body))
 
 
-def _mixer(random, ring, size, order, is_infinite):
-    """A matrix operator of full rank whose leading term is singular, and its length."""
+def mixer(random, ring, size, order, is_infinite):
+    """A matrix operator of full rank whose leading term is singular. It adds no solution."""
     seed = random.random()
 
     def entry(source, degree):
@@ -178,7 +178,7 @@ def random_system(seed, roots, is_infinite, ring=T):
     random, size = Random(seed), len(roots)
     noise = [diagonal_matrix(ring, [ring([random.randint(-2, 2) for _ in range(max(p.degree(), 1))]) for p in roots])]
     diagonal = reference.polynomial_system([diagonal_matrix(ring, roots).dense_matrix(), noise[0].dense_matrix()])
-    left, right = _mixer(random, ring, size, 1, is_infinite), _mixer(random, ring, size, 0, is_infinite)
+    left, right = mixer(random, ring, size, 1, is_infinite), mixer(random, ring, size, 0, is_infinite)
     system = reference.product(left, diagonal, right)
     order = 1 + max(p.degree() for p in roots)
     return system, from_system(system, order, None if is_infinite else 8)

@@ -47,6 +47,7 @@ def test_demo():
         [sys.executable, ROOT / "doc" / "demo.py"], capture_output=True, text=True, check=True
     ).stdout
     assert all(term in output for term in ("16157/720*x^5", "6949/360*x^5", "14173/720*x^5", "x^(-1/60)", "x^(11/60)"))
+    assert "exp(-2/3*x^(-3/2))*x^(1/4)*(1 - 5/48*x^(3/2) + 385/4608*x^3" in output
 
 
 def test_every_public_name_has_an_example():

@@ -14,18 +14,18 @@ from ..display.styles import Text
 from ..limits import Limits, integer
 from ..recurrence.equations import sparse_sum
 from ..sage_types import Argument, Ring, SageMatrix, SageValue, Scalar
-from ..solutions.regular import RegularSolution
+from ..solutions.solution import Solution
 from . import transforms
 from .entries import Entry
+from .methods.formal import FormalMethods
 from .methods.rank import RankMethods
 from .methods.recurrences import RecurrenceMethods
-from .methods.series import SeriesMethods
 from .printing import format_entry
 
 _STORED_FORMAT = 1
 
 
-class ThetaOperator(Displayed, SeriesMethods, RecurrenceMethods, RankMethods, RingElement):
+class ThetaOperator(Displayed, FormalMethods, RecurrenceMethods, RankMethods, RingElement):
     r"""
     A scalar or matrix differential operator, in a :class:`~sage_egsolve.ThetaAlgebra`.
 
@@ -37,7 +37,7 @@ class ThetaOperator(Displayed, SeriesMethods, RecurrenceMethods, RankMethods, Ri
         sage: L = (theta - x)*(theta + 1); L
         theta^2 + (-x + 1)*theta - x
 
-    It applies to series, rational functions, symbolic expressions and regular solutions, and a system to
+    It applies to series, rational functions, symbolic expressions and formal solutions, and a system to
     vectors of them::
 
         sage: L(1/x)
@@ -139,7 +139,7 @@ class ThetaOperator(Displayed, SeriesMethods, RecurrenceMethods, RankMethods, Ri
 
     __iter__ = None
 
-    def __call__(self, y: Argument) -> RegularSolution | SageValue:
+    def __call__(self, y: Argument) -> Solution | SageValue:
         return transforms.apply(self, y)
 
     def order(self) -> Integer:

@@ -23,7 +23,7 @@ from ..recurrence.row_reduction import exact_terms
 from ..recurrence.terms import Terms
 from ..sage_types import Argument, SageValue
 from ..solutions.log_series import is_sequence
-from ..solutions.regular import RegularSolution, frozen, log_series
+from ..solutions.solution import Solution, frozen, log_series
 from .conversion import convert
 from .entries import Entry, d_dx, polynomial_in, theta_over
 from .rows import OperatorRows
@@ -39,17 +39,17 @@ def exact_operator(algebra: "ThetaAlgebra", terms: Terms) -> "ThetaOperator":
     return algebra._holding(rows, Coefficients(Kind.EXACT, False, terms.field, terms.functions.variable_name()))
 
 
-def apply(operator: OperatorRows, y: Argument) -> RegularSolution | SageValue:
+def apply(operator: OperatorRows, y: Argument) -> Solution | SageValue:
     algebra, size = operator.parent(), operator.size()
     values = list(y) if is_sequence(y) else [y]
-    is_regular = any(isinstance(value, RegularSolution) for value in values)
-    found = y._value.size if isinstance(y, RegularSolution) else len(values)
+    is_regular = any(isinstance(value, Solution) for value in values)
+    found = y._value.size if isinstance(y, Solution) else len(values)
     if found != size:
         raise ValueError(f"an operator of size {size} cannot be applied to a value with {found} components")
     is_symbolic = any(parent(value) is SR for value in values)
     if is_regular or (is_symbolic and not operator._is_exact):
         image = log_series(y, algebra._coefficients.variable).under(operator._terms)
-        return RegularSolution(image, operator._is_system, (python_operator.call, (operator, frozen(y))))
+        return Solution(image, operator._is_system, (python_operator.call, (operator, frozen(y))))
     images = _symbolic_images(operator._terms, values) if is_symbolic else _images(operator, values)
     return safe_vector(parent(images[0]), images) if operator._is_system else images[0]
 

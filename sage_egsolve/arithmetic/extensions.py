@@ -1,5 +1,6 @@
 """One field for each irreducible factor, and its conjugate copies."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import count
@@ -42,10 +43,20 @@ class Conjugate:
 
     field: Field
     convert: FieldMap
+    # The generators of ``field`` over the base, which a legend defines.
+    generators: tuple[Scalar, ...] = ()
 
 
 def root_in(base: Field, value: Scalar) -> Root:
     return Root(base, base, base, base(value))
+
+
+def composed(below: Root, above: Root) -> Root:
+    """``above``, whose base is the field of ``below``, as a root over the base of that."""
+    if below.field is below.base:
+        return above
+    embed = below.embed if above.field is above.base else lambda c: above.embed(below.embed(c))
+    return Root(below.base, above.field, embed, above.value, below.degree * above.degree)
 
 
 def adjoin_root(base: Field, factor: Polynomial) -> Root:
@@ -97,16 +108,31 @@ def conjugates(root: Root, first_number: int) -> list[Conjugate]:
     """
     if root.degree == 1:
         return [Conjugate(root.field, _unchanged)]
-    names = [fresh_name(f"r{first_number + i}", names_in(root.base)) for i in range(root.degree)]
+    names = (fresh_name(f"r{number}", names_in(root.base)) for number in count(first_number))
     if is_parametric(root.base):
-        modulus = root.field.modulus()
-        fields = [parameter_extension(modulus, name, branch) for branch, name in enumerate(names)]
-    else:
-        fields = [
-            NumberField(root.field.polynomial(), name, embedding=value, check=False)
-            for name, value in zip(names, _complex_generators(root))
-        ]
-    return [Conjugate(field, _copy_into(field)) for field in fields]
+        return _branches(root.field, root.base, names)
+    fields = [
+        NumberField(root.field.polynomial(), name, embedding=value, check=False)
+        for value, name in zip(_complex_generators(root), names)
+    ]
+    return [Conjugate(field, _copy_into(field), (field.gen(),)) for field in fields]
+
+
+def _branches(field: Field, base: Field, names: Iterator[str]) -> list[Conjugate]:
+    """Each choice of a branch for each root in a tower over parameters."""
+    if field is base:
+        return [Conjugate(base, _unchanged)]
+    found = []
+    for below in _branches(field.base_ring(), base, names):
+        modulus = polynomials_over(below.field, "n")([below.convert(c) for c in field.modulus().list()])
+        for branch in range(field.degree()):
+            copy = parameter_extension(modulus, next(names), branch)
+            found.append(Conjugate(copy, _copy_over(copy, below.convert), (*below.generators, copy.gen())))
+    return found
+
+
+def _copy_over(field: Field, convert: FieldMap) -> FieldMap:
+    return lambda value: field([convert(c) for c in value.list()])
 
 
 def _unchanged(value: Scalar) -> Scalar:
@@ -114,7 +140,7 @@ def _unchanged(value: Scalar) -> Scalar:
 
 
 def _copy_into(field: Field) -> FieldMap:
-    if is_parametric(field) or field.degree() == 2:
+    if field.degree() == 2:
         return lambda value: field(value.list())
     # The defining polynomials are equal, and a conversion by coordinates would cost long gcds.
     return lambda value: value._copy_for_parent(field)

@@ -1,6 +1,5 @@
 """To and from Sage's lazy series. Only this module and recovery.py look inside Sage's streams."""
 
-from collections.abc import Callable
 from operator import add, mul, sub
 
 from sage.data_structures import stream as streams
@@ -67,10 +66,8 @@ class _Reader:
                     raise interrupted() from None
                 raise
 
-        return self._source(stream, coefficient, lambda: _start(stream))
-
-    def _source(self, stream: SageStream, coefficient: Callable[[int], Scalar], start: Callable[[], int]) -> Series:
-        return Series.of_stream(self._functions, Source(coefficient, start, _Identity(stream, self._functions)))
+        source = Source(coefficient, lambda: _start(stream), _Identity(stream, self._functions))
+        return Series.of_stream(self._functions, source)
 
     def _exact(self, stream: SageStream) -> Series | None:
         if max(abs(stream._degree), abs(stream._approximate_order)) > _MOST_DEGREE:
@@ -92,7 +89,7 @@ class _Reader:
             if isinstance(stream, kind):
                 return operation(self.series(stream._left, depth), self.series(stream._right, depth))
         if isinstance(stream, streams.Stream_cauchy_compose):
-            return self._at_monomial(stream, self.series(stream._left, depth), self.series(stream._right, depth))
+            return _at_monomial(self.series(stream._left, depth), self.series(stream._right, depth))
         if isinstance(stream, streams.Stream_neg):
             return -self.series(stream._series, depth)
         if isinstance(stream, streams.Stream_lmul | streams.Stream_rmul):
@@ -113,17 +110,9 @@ class _Reader:
             )
         return None
 
-    def _at_monomial(self, stream: SageStream, outer: Series, inner: Series) -> Series | None:
-        if not inner.is_monomial or inner.start < 1:
-            return None
-        step, factor, zero = inner.start, inner[inner.start], self._field.zero()
-        if not outer.lazy:
-            return Series(self._functions(outer.exact(inner.exact)))
-        return self._source(
-            stream,
-            lambda n: zero if n % step else outer[n // step] * factor ** (n // step),
-            lambda: outer.start * step,
-        )
+
+def _at_monomial(outer: Series, inner: Series) -> Series | None:
+    return outer.substituted(inner.start, inner[inner.start]) if inner.is_monomial and inner.start > 0 else None
 
 
 def _valuation(divisor: Series) -> int:
@@ -150,13 +139,4 @@ def to_lazy(series: Series, ring: Ring = None) -> SageSeries:
         return ring(series.read(series.start, series.stop), valuation=series.start)
     start = series.start if isinstance(ring, LazyLaurentSeriesRing) else max(series.start, 0)
     # Built without the ring's constructor, which wraps the function in a conversion that doubles its cost.
-    return ring.element_class(ring, streams.Stream_function(_reader(series), True, start))
-
-
-def _reader(series: Series) -> Callable[[int], Scalar]:
-    if len(series.lazy) == 1 and not series.exact:
-        (((stream, shift), scalar),) = series.lazy.items()
-        if isinstance(stream, Source) and scalar.is_one():
-            coefficient = stream.coefficient
-            return lambda degree: coefficient(int(degree) - shift)
-    return lambda degree: series[int(degree)]
+    return ring.element_class(ring, streams.Stream_function(series.reader(), True, start))

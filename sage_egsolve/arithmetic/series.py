@@ -98,6 +98,23 @@ class Mapped(Source):
         return list(map(self._embed, self._stream.read(first, stop)))
 
 
+class Spread(Source):
+    """A stream with ``scale·x^step`` for x."""
+
+    def __init__(self, stream: Stream, step: int, scale: Scalar) -> None:
+        super().__init__(lambda n: self.read(n, n + 1)[0], lambda: stream.start * step, (stream, step, str(scale)))
+        self._stream, self._step, self._scale = stream, step, scale
+
+    def read(self, first: int, stop: int) -> list[Scalar]:
+        low, high = -(-first // self._step), -(-stop // self._step)
+        values = self._stream.read(low, high) if low < high else []
+        if not self._scale.is_one():
+            values = [c and c * self._scale**n for n, c in enumerate(values, low)]
+        spread = [self._scale.parent().zero()] * (stop - first)
+        spread[low * self._step - first :: self._step] = values
+        return spread
+
+
 class Derivative(Stream):
     """The image of a stream under θ."""
 
@@ -259,6 +276,15 @@ class Series:
     def __getitem__(self, degree: int) -> Scalar:
         return self.read(degree, degree + 1)[0]
 
+    def reader(self) -> Callable[[int], Scalar]:
+        """The function from a degree to its coefficient, with as few steps between as can be."""
+        if len(self.lazy) == 1 and not self.exact:
+            (((stream, shift), scalar),) = self.lazy.items()
+            if isinstance(stream, Source) and scalar.is_one():
+                coefficient = stream.coefficient
+                return lambda degree: coefficient(int(degree) - shift)
+        return lambda degree: self[int(degree)]
+
     def terms_below(self, stop: int) -> dict[int, Scalar]:
         """The nonzero coefficients of degree below ``stop``."""
         stop = stop if self.stop is None else min(stop, self.stop)
@@ -303,6 +329,20 @@ class Series:
             return (stream + Series(self.exact.parent().zero(), self.lazy)).scaled(scalar, shift)
         exact = self.exact and self.exact * scalar * self.exact.parent().gen() ** shift
         return Series(exact, {(stream, k + shift): c * scalar for (stream, k), c in self.lazy.items()})
+
+    def substituted(self, step: int, scale: Scalar = 1) -> "Series":
+        """This series with ``scale·x^step`` for x, where ``step`` is positive."""
+        scale = self.field(scale)
+        if step == 1 and scale.is_one():
+            return self
+        numerator, denominator = (
+            self.polynomials({n * step: c * scale**n for n, c in part.dict().items()})
+            for part in (self.exact.numerator(), self.exact.denominator())
+        )
+        lazy: dict[tuple[Stream, int], Scalar] = {
+            (Spread(s, step, scale), k * step): c * scale**k for (s, k), c in self.lazy.items()
+        }
+        return Series(self.exact.parent()(numerator, denominator), lazy)
 
     def theta(self) -> "Series":
         derived = Series(apply_theta(self.exact), {(s.derivative, k): c for (s, k), c in self.lazy.items()})

@@ -9,6 +9,7 @@ from sage.arith.misc import factorial
 from sage.functions.other import floor
 from sage.matrix.constructor import matrix
 from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..arithmetic.factors import as_integer
@@ -41,6 +42,10 @@ def apply_conditions(problem: Problem, parts: list[Superposition], meanings: Mea
         return
     if problem.infinite_side and any(k for _, k in problem.conditions):
         raise ValueError("at infinity only the values of the unknown functions can be given, not their derivatives")
+    for part in parts:
+        if part.exponential:
+            _require_flat(problem, part, meanings)
+    parts = [part for part in parts if not part.exponential]
     if not any(as_integer(part.exponent) is not None for part in parts):
         for (j, k), value in problem.conditions.items():
             if not _is_zero(value):
@@ -49,26 +54,38 @@ def apply_conditions(problem: Problem, parts: list[Superposition], meanings: Mea
         _apply(problem, part, meanings)
 
 
+def _require_flat(problem: Problem, part: Superposition, meanings: Meanings) -> None:
+    """Only a particular solution that vanishes with all its derivatives leaves the conditions to the others."""
+    if part.has_particular and len(part.solutions) == 1 and bool(meanings.alone(part.exponential[0][1]).real() < 0):
+        return
+    argument = problem.local_variable.exponential_part(part.exponential, part.ramification, meanings)
+    raise ValueError(
+        f"initial conditions at {problem.point} cannot fix a solution with the factor exp({argument}): it has no limit "
+        "there, or the limit 0 with all its derivatives whatever its constant is; leave out ics, and choose the constants"
+    )
+
+
 def _apply_with_parameters(problem: Problem, part: Superposition, exponent: Expression) -> None:
     """Whether these solutions meet the conditions depends on the parameters, unless Sage's assumptions decide it."""
     orders = _orders(problem)
     highest = max(shift for shift, _ in part.solutions)
-    if bool(exponent + part.lowest > max(orders.values())):
+    exponent, step = exponent / part.ramification, QQ((1, part.ramification))
+    if bool(exponent + step * part.lowest > max(orders.values())):
         return
     if part.has_particular:
         raise ValueError(
             f"the initial conditions cannot be applied: they depend on the size of the exponent {exponent}"
         )
     part.weights = [SR.zero()] * len(part.weights)
-    if len(orders) < len(problem.forms) or not bool(exponent + highest < min(orders.values())):
+    if len(orders) < len(problem.forms) or not bool(exponent + step * highest < min(orders.values())):
         problem.notes.append(
-            f"the solutions with the exponent {exponent + part.lowest} are left out; for some values of the "
+            f"the solutions with the exponent {exponent + step * part.lowest} are left out; for some values of the "
             "parameters they meet the initial conditions too, which assume() can decide"
         )
 
 
 def _apply(problem: Problem, part: Superposition, meanings: Meanings) -> None:
-    shift = as_integer(part.exponent)
+    shift, q = as_integer(part.exponent), part.ramification
     exponent = meanings(part.exponent)
     if exponent.variables():
         _apply_with_parameters(problem, part, exponent)
@@ -76,12 +93,12 @@ def _apply(problem: Problem, part: Superposition, meanings: Meanings) -> None:
     # (component, power of log, index) ↦ the value that the coefficient must have.
     targets: dict[tuple[int, int, int], Expression] = {}
     for j, order in _orders(problem).items():
-        last = _last_index(exponent, order)
+        last = _last_index(exponent, order * q)
         for n in range(part.lowest, last + 1):
-            is_taylor_term = shift is not None and n + shift >= 0
+            is_taylor_term = shift is not None and n + shift >= 0 and (n + shift) % q == 0
             targets.update({(j, k, n): SR.zero() for k in range(is_taylor_term, part.log_count)})
     if shift is not None:
-        targets.update({(j, 0, k - shift): value / factorial(k) for (j, k), value in problem.conditions.items()})
+        targets.update({(j, 0, k * q - shift): value / factorial(k) for (j, k), value in problem.conditions.items()})
     if not targets:
         return
     count = len(part.solutions) - part.has_particular

@@ -8,6 +8,7 @@ from sage.symbolic.ring import SR
 
 from ..expressions.floats import Reading, describe, without_floats
 from ..expressions.linear_forms import LinearForm, formal_calls, function_of, linear_form, one_side
+from ..limits import Limits
 from ..sage_types import Argument, Expression, FormalFunction
 from ..solutions.expansion import LocalVariable
 from ..solutions.log_series import is_sequence
@@ -41,6 +42,19 @@ class Problem:
             if side
             else LocalVariable(self.variable - self.point, False, self.variable)
         )
+
+
+@dataclass(frozen=True)
+class Request:
+    """The other arguments."""
+
+    prec: int
+    exponential: bool
+    keywords: dict[str, int]
+
+    @property
+    def limits(self) -> Limits:
+        return Limits.from_keywords(self.keywords)
 
 
 def _expression(value: Argument, role: str) -> Expression:

@@ -8,12 +8,17 @@ numerically, and refuses a result that it cannot vouch for.
 from itertools import combinations
 from operator import pow
 
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
+
 from ..arithmetic.factors import square_part
 from ..arithmetic.fields import is_parameter_extension
 from ..expressions.algebraic import atoms_of
 from ..expressions.constants import Constants
 from ..expressions.sampling import is_clearly_no_integer, is_clearly_nonzero, vanishes_by_region
-from ..sage_types import Field, Scalar
+from ..recurrence.blocks import determinant
+from ..recurrence.elimination import Elimination
+from ..sage_types import Expression, Field, RationalNumber, Scalar
 from .superposition import Superposition
 
 
@@ -49,10 +54,11 @@ def _require_nonzero(constants: Constants, values: list[Scalar]) -> None:
             raise Related(constants, f"a divisor, {divisor}, is not shown to be nonzero")
 
 
-def check_leading_terms(constants: Constants, leading: list[Scalar]) -> None:
-    """Before any term is computed: these, and all that the expansions have divided by, must be finite and nonzero."""
+def check_leading_terms(constants: Constants, elimination: Elimination) -> None:
+    """Before any term is computed: the determinant, and all that the expansions have divided by, must not vanish."""
     if constants.stand_ins:
-        _require_nonzero(constants, [*leading, *(~c for c in (*leading, *constants.divisors))])
+        leading = determinant(elimination.blocks).leading_coefficient()
+        _require_nonzero(constants, [leading, *(~c for c in (leading, *constants.divisors))])
 
 
 def check_solutions(constants: Constants, parts: list[Superposition], prec: int) -> None:
@@ -65,10 +71,19 @@ def check_solutions(constants: Constants, parts: list[Superposition], prec: int)
     ):
         raise Related(constants, "the root in an exponent may be no root at all")
     _require_nonzero(constants, [c for part in parts for c in part.values(prec)])
-    exponents = [constants.meanings(part.exponent) for part in parts]
-    for first, second in combinations(exponents, 2):
-        if not is_clearly_no_integer(first - second):
+    spelled = [(_spelled_exponential(constants, part), constants.meanings(part.exponent)) for part in parts]
+    for (first, _), (second, _) in combinations([({}, None), *spelled], 2):
+        differences = (first.get(n, SR.zero()) - second.get(n, 0) for n in sorted({*first, *second}))
+        difference = next((d for d in differences if not d.is_trivial_zero()), None)
+        if difference is not None and not is_clearly_nonzero(difference):
+            raise Related(constants, f"two exponential parts differ by {difference}, which may be zero")
+    for (exponential, first), (other, second) in combinations(spelled, 2):
+        if str(exponential) == str(other) and not is_clearly_no_integer(first - second):
             raise Related(constants, f"the exponents {first} and {second} may differ by an integer")
+
+
+def _spelled_exponential(constants: Constants, part: Superposition) -> dict[RationalNumber, Expression]:
+    return {QQ((n, part.ramification)): constants.meanings.alone(c) for n, c in part.exponential}
 
 
 def admit_square_roots(constants: Constants, fields: list[Field]) -> None:

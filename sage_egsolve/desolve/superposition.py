@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from sage.symbolic.ring import SR
 
+from ..arithmetic.exponentials import Exponential, mapped_exponential
 from ..arithmetic.factors import as_integer
 from ..expressions.meanings import Meanings
 from ..sage_types import Expression, Field, Scalar
@@ -11,11 +12,16 @@ from ..solutions.basis import Member, members_in_order
 from ..solutions.classes import SolutionClass
 from ..solutions.expansion import Piece, constant_names
 from ..solutions.log_series import LogSeries
+from ..solver.plain import Monomial
 
 
 @dataclass
 class Superposition:
-    """``Σ weights[i]·solutions[i]``. Each solution comes with the distance of its exponent from ``exponent``."""
+    """
+    ``Σ weights[i]·solutions[i]``. Each solution comes with the distance of its exponent from ``exponent``.
+
+    Exponents and indices count powers of x^(1/ramification).
+    """
 
     exponent: Scalar
     solutions: list[tuple[int, LogSeries]]
@@ -25,6 +31,25 @@ class Superposition:
     @property
     def field(self) -> Field:
         return self.exponent.parent()
+
+    @property
+    def ramification(self) -> int:
+        return self.solutions[0][1].ramification
+
+    @property
+    def exponential(self) -> Exponential:
+        return self.solutions[0][1].exponential
+
+    def distance_of(self, solution: LogSeries) -> int | None:
+        """That of its exponent from ``exponent``, if it belongs to this class."""
+        is_alike = solution.root.field is self.field and solution.ramification == self.ramification
+        is_alike = is_alike and solution.exponential == self.exponential
+        return as_integer(solution.root.value - self.exponent) if is_alike else None
+
+    @property
+    def fold(self) -> int | None:
+        """The exponent, if it is an integer that the terms can take in."""
+        return None if self.exponential else as_integer(self.exponent)
 
     @property
     def lowest(self) -> int:
@@ -39,23 +64,24 @@ class Superposition:
         return solution.parts[power][component][n - shift] if power < len(solution.parts) else self.field.zero()
 
     def stop(self, prec: int) -> int:
-        """``prec`` terms from the lowest exponent, and more where a free constant would not show otherwise."""
+        """``prec`` powers of x from the lowest exponent, and more where a free constant would not show otherwise."""
         free = [shift + 1 for (shift, _), weight in zip(self.solutions, self.weights) if weight.is_symbol()]
-        lowest, fold = self.lowest, as_integer(self.exponent)
+        lowest, fold = self.lowest, self.fold
         active = [shift for (shift, _), weight in zip(self.solutions, self.weights) if not weight.is_trivial_zero()]
         if fold is not None:
             # Poles that the initial conditions have removed do not use up the terms.
             lowest = max(lowest, min([-fold, *active]))
-        return max([lowest + prec, *free])
+        return max([lowest + prec * self.ramification, *free])
 
     def values(self, prec: int) -> list[Scalar]:
         """All coefficients that :meth:`piece` is made of."""
         stop = self.stop(prec)
         series = ((shift, s) for shift, solution in self.solutions for part in solution.parts for s in part)
-        return [c for shift, s in series for c in s.terms_below(stop - shift).values()]
+        terms = [c for shift, s in series for c in s.terms_below(stop - shift).values()]
+        return [*terms, *(c for _, c in self.exponential)]
 
     def piece(self, component: int, prec: int, meanings: Meanings) -> Piece | None:
-        stop, fold = self.stop(prec), as_integer(self.exponent)
+        stop, fold = self.stop(prec), self.fold
         origin = self.lowest if fold is None else -fold
         active = [(w, *pair) for w, pair in zip(self.weights, self.solutions) if not w.is_trivial_zero()]
         if not active and fold is None:
@@ -65,30 +91,36 @@ class Superposition:
             for own, part in zip(terms, solution.parts):
                 for n, c in part[component].terms_below(stop - shift).items():
                     own[n + shift - origin] = own.get(n + shift - origin, 0) + weight * meanings(c)
-        exponent = meanings.exponent(self.exponent + origin)
-        return Piece(exponent, terms, [stop - origin] * len(terms))
+        exponent = meanings.alone((self.exponent + origin) / self.ramification)
+        exponential = mapped_exponential(self.exponential, meanings.alone)
+        return Piece(exponent, terms, [stop - origin] * len(terms), self.ramification, exponential)
 
 
-def superpositions(classes: list[SolutionClass], particulars: list[LogSeries], taken: set[str]) -> list[Superposition]:
+def superpositions(
+    classes: list[SolutionClass], particulars: list[LogSeries], ramification: int, taken: set[str]
+) -> list[Superposition]:
+    """The given solutions are functions of the root of order ``ramification`` of the local variable."""
     members = members_in_order(classes)
     constants = dict(zip(members, map(SR.var, constant_names(len(members), taken))))
+
+    def in_root(owner: SolutionClass, leading: Monomial) -> LogSeries:
+        value, factor = owner.value(leading).in_root(ramification), ramification ** -leading[1]
+        return value if factor == 1 else value.mapped(lambda series: series.scaled(factor))
+
     parts = [
         Superposition(
             owner.root.value,
-            [(leading[0], owner.value(leading)) for leading in owner.space.heads],
+            [(leading[0], in_root(owner, leading)) for leading in owner.space.heads],
             [constants[Member(owner, leading)] for leading in owner.space.heads],
         )
         for owner in classes
     ]
-    for solution in particulars:
-        exponent = solution.root.value
-        part = next(
-            (p for p in parts if p.field is exponent.parent() and as_integer(exponent - p.exponent) is not None),
-            None,
-        )
+    for solution in (solution.in_root(ramification) for solution in particulars):
+        part = next((p for p in parts if p.distance_of(solution) is not None), None)
         if part is None:
-            parts.append(part := Superposition(exponent, [], []))
-        part.solutions.append((as_integer(exponent - part.exponent) or 0, solution))
+            parts.append(Superposition(solution.root.value, [(0, solution)], [SR.one()], True))
+            continue
+        part.solutions.append((part.distance_of(solution) or 0, solution))
         part.weights.append(SR.one())
         part.has_particular = True
     return parts

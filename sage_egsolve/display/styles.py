@@ -79,7 +79,9 @@ class Text:
     def big_o(self, variable: str, degree: SageValue) -> str:
         return self.function("O", self.power(variable, degree) or self.raised(variable, "0"))
 
-    def series(self, variable: str, terms: Iterable[tuple[RationalNumber, Scalar]], precision: int | None) -> str:
+    def series(
+        self, variable: str, terms: Iterable[tuple[RationalNumber, Scalar]], precision: RationalNumber | None
+    ) -> str:
         """The sum of the given pairs (degree, coefficient), with an O-term unless ``precision`` is ``None``."""
         texts = [(self.value(coefficient), self.power(variable, degree)) for degree, coefficient in terms]
         summands = [self.product(*pair) for pair in texts if pair[0] != "0"]
@@ -105,7 +107,7 @@ class Latex(Text):
         return rf"\left({text}\right)"
 
     def function(self, name: str, argument: str) -> str:
-        return (r"\log" if name == "log" else name) + self.brackets(argument)
+        return ("\\" + name if name in ("log", "exp") else name) + self.brackets(argument)
 
     def raised(self, base: str, exponent: str) -> str:
         return f"{base}^{{{exponent}}}"

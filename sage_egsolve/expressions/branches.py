@@ -9,30 +9,32 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..arithmetic.series import Series
-from ..sage_types import Expression, Scalar
+from ..sage_types import Expression
+from .log_sums import LogSum
 from .meanings import Meanings
-from .sampling import approximate, sample
+from .sampling import BITS, approximate, sample
 
-STEP = QQ(10) ** -60
+_STEP = QQ(10) ** -60
+# In a root of high order the variable itself is tiny enough.
+_STEP_OF_HIGH_ROOTS = QQ(10) ** -20
 _TERMS = 3
 _TOLERANCE = QQ(10) ** -10
 
 
 def check_expansion(
-    expression: Expression,
-    symbol: Expression,
-    point: Expression,
-    expansion: dict[tuple[Scalar, int], Series],
-    meanings: Meanings,
+    expression: Expression, symbol: Expression, value: Series, expansion: LogSum, meanings: Meanings
 ) -> None:
-    """``point`` is the value of ``symbol`` where the local variable is ``STEP``."""
-    step = SR(approximate(STEP))
+    """``value`` is ``symbol`` as a rational function of the local variable."""
+    order = int(max(value.exact.numerator().degree(), value.exact.denominator().degree()))
+    exact_step = _STEP if order <= 3 else _STEP_OF_HIGH_ROOTS
+    bits = BITS + (order - 1) * exact_step.height().nbits()
+    point, step = meanings(value.field(value.exact(exact_step))), SR(approximate(exact_step, BITS))
     terms = [
-        sample(meanings(c) * step ** (meanings(exponent) + n) * log(step) ** k)
-        for (exponent, k), series in expansion.items()
+        sample(meanings(c) * step ** (meanings(key.exponent) + n) * log(step) ** key.log)
+        for key, series in expansion.items()
         for n, c in series.terms_below(series.start + _TERMS).items()
     ]
-    expected = sample(expression, {symbol: sample(point)})
+    expected = sample(expression, {symbol: sample(point, bits=bits)}, bits)
     if expected is None or any(term is None for term in terms):
         agrees = False
     else:

@@ -1,8 +1,9 @@
-"""Symbolic expressions as sums of ``x^μ·log(x)^k·(Laurent series)``."""
+"""Symbolic expressions as sums of ``exp(Q)·x^μ·log(x)^k·(Laurent series)``."""
 
 import operator
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
+from typing import TypeVar
 
 from sage.functions.hyperbolic import arccosh, arcsinh, arctanh
 from sage.functions.log import exp, log
@@ -21,12 +22,13 @@ from ..errors import LimitError
 from ..limits import Limits
 from ..sage_types import Expression, Scalar
 from . import elementary
-from .branches import STEP, check_expansion
+from .branches import check_expansion
 from .constants import Constants, NewConstant, with_exact_constants
+from .failures import BranchPoint, no_expansion, with_roots
 from .floats import refuse_o_terms
+from .log_sums import LogSum, Monomial, log_power, log_product, log_sum_of, needed_root
 
-# (μ, k) ↦ the series that multiplies x^μ·log(x)^k. Two exponents never differ by a nonzero integer.
-LogSum = dict[tuple[Scalar, int], Series]
+Key = TypeVar("Key")
 
 _TERMS_AT_ONCE = 10
 _LARGEST_EXACT_POWER = 1000
@@ -61,20 +63,17 @@ _NOT_ANALYTIC = {
 }
 
 
-def _no_expansion(expression: Expression, cause: str) -> ValueError:
-    return ValueError(f"{expression} has {cause} at the expansion point")
-
-
-def _branch_point(expression: Expression) -> ValueError:
-    return _no_expansion(expression, "a branch point")
-
-
 def _may_take_a_branch(expression: Expression) -> bool:
     operation = expression.operator()
     if operation is operator.pow:
         return not (expression.operands()[1].is_numeric() and expression.operands()[1].is_integer())
     meromorphic = ("exp", "sin", "cos", "sinh", "cosh", *_QUOTIENTS)
     return operation not in (None, add_vararg, mul_vararg) and str(operation) not in meromorphic
+
+
+def is_request(error: ValueError) -> bool:
+    """Whether an error only asks for a retry, with a larger field or in a root of the variable."""
+    return isinstance(error, NewConstant) or (isinstance(error, BranchPoint) and error.order > 1)
 
 
 class Expander:
@@ -96,40 +95,49 @@ class Expander:
         # At an end of the real line there is one side only, so arctan has a limit.
         self._is_real_end = is_real_end
         self._functions = value.exact.parent()
-        self._zero = constants.field.zero()
-        # Where expansions are compared with their functions; nowhere inside a derivative, whose integral is.
-        self._point = None if is_inner else constants.meanings(constants.field(value.exact(STEP)))
+        self._one = Monomial(constants.field.zero())
+        self._log = Monomial(constants.field.zero(), 1)
+        # Expansions are compared with their functions; but not inside a derivative, whose integral is.
+        self._is_checked = not is_inner
 
     def series(self, expression: Expression) -> Series:
         """The Laurent expansion of ``expression``, or an error that names the term without one."""
         return self._as_laurent(expression, self.log_sum(expression))
 
     def _as_laurent(self, expression: Expression, total: LogSum) -> Series:
-        if all(key == (self._zero, 0) for key in total):
-            return total.get((self._zero, 0), Series(self._functions.zero()))
+        if all(key == self._one for key in total):
+            return total.get(self._one, self._constant(SR.zero()))
+        order = needed_root(total, self._one.exponent)
         for operand in expression.operands():
-            self.series(operand)
-        raise _branch_point(expression)
+            try:
+                self.series(operand)
+            except BranchPoint as point:
+                # The innermost term names the cause, but the whole says which root it takes.
+                point.order = order
+                raise
+        if any(key.exponential for key in total):
+            raise no_expansion(expression, "an essential singularity")
+        raise BranchPoint(expression, order)
 
-    def over_common_power(
-        self, expressions: dict[tuple[int, int], Expression]
-    ) -> tuple[Scalar, dict[tuple[int, int], Series]]:
-        """An exponent μ, and the Laurent expansions of some expressions over x^μ."""
+    def over_common_factor(self, expressions: dict[Key, Expression]) -> tuple[Monomial, dict[Key, Series]]:
+        """A factor exp(Q)·x^μ, and the Laurent expansions of some expressions over it."""
         totals = {key: self.log_sum(expression) for key, expression in expressions.items()}
         monomials = [monomial for total in totals.values() for monomial in total]
-        power = monomials[0][0] if monomials else self._zero
-        if any(k or as_integer(exponent - power) is None for exponent, k in monomials):
-            return self._zero, {key: self.series(expression) for key, expression in expressions.items()}
-        zero = Series(self._functions.zero())
-        return power, {
-            key: sum((s.scaled(1, as_integer(exponent - power) or 0) for (exponent, _), s in total.items()), zero)
-            for key, total in totals.items()
-        }
+        common = monomials[0]._replace(log=0) if monomials else self._one
+        inverse = {common.to_the(-1): self._constant(SR.one())}
+        quotients = {key: log_product(total, inverse) for key, total in totals.items()}
+        if all(monomial == self._one for quotient in quotients.values() for monomial in quotient):
+            return common, {key: self._as_laurent(expressions[key], total) for key, total in quotients.items()}
+        if (order := needed_root(monomials, common.exponent)) > 1:
+            raise BranchPoint(next(iter(expressions.values())), order)
+        return self._one, {key: self._as_laurent(expressions[key], total) for key, total in totals.items()}
 
     def log_sum(self, expression: Expression) -> LogSum:
         total = self._expanded(expression)
-        if self._point is not None and expression.has(self._symbol) and _may_take_a_branch(expression):
-            check_expansion(expression, self._symbol, self._point, total, self._constants.meanings)
+        # An exponential part comes from exp, or from a power of a constant; neither takes a branch.
+        is_checked = self._is_checked and not any(key.exponential for key in total)
+        if is_checked and expression.has(self._symbol) and _may_take_a_branch(expression):
+            check_expansion(expression, self._symbol, self._value, total, self._constants.meanings)
         return total
 
     def _expanded(self, expression: Expression) -> LogSum:
@@ -139,9 +147,9 @@ class Expander:
             return self._plain(self._value)
         operation, operands = expression.operator(), expression.operands()
         if operation is add_vararg:
-            return self._sum([item for operand in operands for item in self.log_sum(operand).items()])
+            return log_sum_of(item for operand in operands for item in self.log_sum(operand).items())
         if operation is mul_vararg:
-            return reduce(self._product, map(self.log_sum, operands))
+            return reduce(log_product, map(self.log_sum, operands))
         if operation is operator.pow:
             return self._power(expression, *operands)
         if isinstance(operation, SymbolicFunction) or not hasattr(operation, "name"):
@@ -150,7 +158,7 @@ class Expander:
             return self._logarithm(expression, self.log_sum(operands[0]))
         if operation.name() in ("sin", "cos", "sinh", "cosh"):
             argument = self.log_sum(operands[0])
-            if any(k for _, k in argument):
+            if any(key.log or (key == self._one and has_pole(series)) for key, series in argument.items()):
                 return self.log_sum(expression.exponentialize())
             return self._plain(self._circular(expression, operation.name(), self._as_laurent(operands[0], argument)))
         if operation.name() == "exp":
@@ -161,20 +169,7 @@ class Expander:
         return Series(self._functions(self._constants(expression)))
 
     def _plain(self, series: Series) -> LogSum:
-        return {(self._zero, 0): series} if series else {}
-
-    def _sum(self, items: list[tuple[tuple[Scalar, int], Series]]) -> LogSum:
-        total: LogSum = {}
-        exponents = [self._zero]
-        for (exponent, k), series in items:
-            known = next((other for other in exponents if as_integer(exponent - other) is not None), exponent)
-            exponents.append(known)
-            shifted = series.scaled(1, as_integer(exponent - known) or 0)
-            total[known, k] = total[known, k] + shifted if (known, k) in total else shifted
-        return {key: series for key, series in total.items() if series}
-
-    def _product(self, left: LogSum, right: LogSum) -> LogSum:
-        return self._sum([((a + b, k + l), f * g) for (a, k), f in left.items() for (b, l), g in right.items()])
+        return {self._one: series} if series else {}
 
     def _leading(self, expression: Expression, series: Series) -> tuple[int, Scalar, Series]:
         """Write a series as c·x^v·(1 + ...), and return v, c and the last factor."""
@@ -189,25 +184,29 @@ class Expander:
             "it may divide by zero; raise max_shifts to search further"
         )
 
-    def _monomial(self, expression: Expression, value: LogSum) -> tuple[Scalar, Scalar, Series]:
-        """Write a value as c·x^μ·(1 + ...), and return μ, c and the last factor."""
-        if len(value) > 1 or any(k for _, k in value):
-            raise _branch_point(expression)
-        (exponent, _), series = next(iter(value.items()), ((self._zero, 0), Series(self._functions.zero())))
+    def _monomial(
+        self, expression: Expression, value: LogSum, is_integer_power: bool
+    ) -> tuple[Monomial, Scalar, Series]:
+        """Write a value as c·m·(1 + ...) with a monomial m, and return m, c and the last factor."""
+        key, series = next(iter(value.items()), (self._one, self._constant(SR.zero())))
+        if any(other.exponential for other in value) and (len(value) > 1 or not is_integer_power):
+            raise no_expansion(expression, "an essential singularity")
+        if len(value) > 1 or key.log:
+            raise BranchPoint(expression, needed_root(value, key.exponent))
         degree, leading, unit = self._leading(expression, series)
-        return exponent + degree, leading, unit
+        return key._replace(exponent=key.exponent + degree), leading, unit
 
     def _power(self, expression: Expression, base: Expression, exponent: Expression) -> LogSum:
         if exponent.has(self._symbol):
             logarithm = self._logarithm(expression, self.log_sum(base))
-            return self._exponential(expression, self._product(self.log_sum(exponent), logarithm))
+            return self._exponential(expression, log_product(self.log_sum(exponent), logarithm))
         value, scalar = self.log_sum(base), self._constants(exponent)
         count = as_integer(scalar)
         is_slow = is_parametric(self._constants.field) and not all(series.is_monomial for series in value.values())
         largest = _LARGEST_EXACT_POWER // 10 if is_slow else _LARGEST_EXACT_POWER
         if count is not None and count > 0 and (count <= largest or len(value) != 1):
-            return self._integer_power(value, count)
-        order, leading, unit = self._monomial(expression, value)
+            return log_power(value, count)
+        key, leading, unit = self._monomial(expression, value, count is not None)
         if count is not None:
             factor = leading**count
             is_exact = not unit.lazy and (abs(count) <= largest or unit.exact.is_one())
@@ -215,35 +214,30 @@ class Expander:
         else:
             factor = self._constants(self._constants.meanings(leading) ** exponent)
             series = unit if not unit.lazy and unit.exact.is_one() else elementary.power(unit, scalar)
-        return self._sum([((order * scalar, 0), series.scaled(factor))])
-
-    def _integer_power(self, value: LogSum, count: int) -> LogSum:
-        if count == 1:
-            return value
-        half = self._integer_power(value, count // 2)
-        square = self._product(half, half)
-        return self._product(square, value) if count % 2 else square
+        return log_sum_of([(key.to_the(scalar), series.scaled(factor))])
 
     def _logarithm(self, expression: Expression, value: LogSum) -> LogSum:
-        order, leading, unit = self._monomial(expression, value)
+        key, leading, unit = self._monomial(expression, value, False)
         series = self._constant(log(self._constants.meanings(leading)))
         if quotient := unit.theta() * self._inverse(expression, unit):
             series += elementary.theta_integral(quotient)
-        return self._sum([((self._zero, 1), Series(self._functions(order))), ((self._zero, 0), series)])
+        return log_sum_of([(self._log, Series(self._functions(key.exponent))), (self._one, series)])
 
     def _exponential(self, expression: Expression, value: LogSum) -> LogSum:
-        factor = value.get((self._zero, 1), Series(self._functions.zero()))
-        exponent = factor[0]
-        if factor - Series(self._functions(exponent)) or set(value) - {(self._zero, 0), (self._zero, 1)}:
-            raise _branch_point(expression)
-        centre, small = self._split(expression, value.get((self._zero, 0), Series(self._functions.zero())))
+        factor, argument = (value.get(key, self._constant(SR.zero())) for key in (self._log, self._one))
+        if any(key.exponential for key in value):
+            raise no_expansion(expression, "an essential singularity")
+        if factor - Series(self._functions(factor[0])) or set(value) - {self._one, self._log}:
+            raise BranchPoint(expression, needed_root(value, self._one.exponent))
+        centre, small = self._split(expression, argument - Series(argument.cut(0)) if has_pole(argument) else argument)
         series = elementary.exponential(small) if small else Series(self._functions.one())
-        return self._sum([((exponent, 0), series * self._constant(exp(centre)))])
+        key = Monomial(factor[0], 0, tuple(argument.terms_below(0).items()))
+        return log_sum_of([(key, series * self._constant(exp(centre)))])
 
     def _split(self, expression: Expression, argument: Series) -> tuple[Expression, Series]:
         """The value of an argument at the point, and the rest of it."""
         if has_pole(argument):
-            raise _no_expansion(expression, "an essential singularity")
+            raise no_expansion(expression, "an essential singularity")
         return self._constants.meanings(argument[0]), argument - Series(self._functions(argument[0]))
 
     def _inverse(self, expression: Expression, series: Series) -> Series:
@@ -274,7 +268,7 @@ class Expander:
     def _sign(self, expression: Expression, leading: Scalar, is_two_sided: bool) -> int:
         value = self._constants.meanings(leading)
         if not (is_two_sided or self._is_real_end) or not (bool(value > 0) or bool(value < 0)):
-            raise _no_expansion(expression, "no Laurent expansion")
+            raise no_expansion(expression, "no Laurent expansion")
         return 1 if value > 0 else -1
 
     def _circular(self, expression: Expression, name: str, argument: Series) -> Series:
@@ -290,19 +284,19 @@ class Expander:
         inner = Expander(self._constants, z, argument, self._max_shifts, is_inner=True)
         try:
             derivative = inner.series(function.diff(z)) * argument.theta()
-        except NewConstant:
-            raise
-        except ValueError:
-            raise _no_expansion(expression, "a branch point or an essential singularity") from None
+        except ValueError as error:
+            if is_request(error):
+                raise
+            raise no_expansion(expression, "a branch point or an essential singularity") from None
         if derivative[0] or has_pole(derivative):
-            raise _branch_point(expression)
+            raise BranchPoint(expression)
         if not has_pole(argument):
             constant = function.subs({z: self._constants.meanings(argument[0])})
         elif function.operator().name() == "arctan":
             degree, leading, _ = self._leading(expression, argument)
             constant = self._sign(expression, leading, degree % 2 == 0) * pi / 2
         else:
-            raise _no_expansion(expression, "no known Laurent expansion")
+            raise no_expansion(expression, "no known Laurent expansion")
         return self._constant(constant) + elementary.theta_integral(derivative)
 
     def _taylor(self, expression: Expression, function: Expression, z: Expression, argument: Series) -> Series:
@@ -335,7 +329,7 @@ def _laurent_terms(expression: Expression, local: Expression, z: Expression) -> 
                 continue
             if all(degree in ZZ and not c.has(z) and _is_finite(c) for c, degree in pairs):
                 return {int(degree): c for c, degree in pairs}
-        raise _no_expansion(expression, "a branch point, or no known Laurent expansion,")
+        raise no_expansion(expression, "a branch point, or no known Laurent expansion,")
 
     return terms
 
@@ -344,16 +338,18 @@ def _is_finite(constant: Expression) -> bool:
     return not constant.is_infinity() and str(constant) != "NaN" and all(map(_is_finite, constant.operands()))
 
 
-def expand_at_zero(expression: Expression, variable: str, limits: Limits) -> LogSum:
-    """Expand in the symbol called ``variable``, over the least field; its only parameters are the other symbols."""
+def expand_at_zero(expression: Expression, variable: str, limits: Limits) -> tuple[LogSum, int]:
+    """
+    Expand in a root of the symbol called ``variable``, and return the order of that root too.
 
+    The field is the least one; its only parameters are the other symbols.
+    """
     refuse_o_terms(expression)
+    symbol = next((s for s in expression.variables() if str(s) == variable), SR.var(variable))
 
-    def compute(constants: Constants) -> LogSum:
-        symbol = next((s for s in expression.variables() if str(s) == variable), SR.var(variable))
-        expander = Expander(
-            constants, symbol, Series(functions_over(constants.field, variable).gen()), limits.max_shifts
-        )
-        return expander.log_sum(expression) or {(constants.field.zero(), 0): expander.series(SR.zero())}
+    def compute(ramification: int, constants: Constants) -> tuple[LogSum, int]:
+        value = Series(functions_over(constants.field, variable).gen() ** ramification)
+        expander = Expander(constants, symbol, value, limits.max_shifts)
+        return expander.log_sum(expression) or {Monomial(0): expander.series(SR.zero())}, ramification
 
-    return with_exact_constants(compute, {variable}, limits)
+    return with_roots(lambda order: with_exact_constants(partial(compute, order), {variable}, limits), limits)

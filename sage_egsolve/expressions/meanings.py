@@ -97,8 +97,8 @@ class Meanings:
             return sum((c * power for c, power in zip(value.list(), self._numbers[field]) if c), SR.zero())
         return SR(value)
 
-    def exponent(self, value: Scalar) -> Expression:
-        """An exponent is spelled by itself, since the generator of its field may be far more involved."""
+    def alone(self, value: Scalar) -> Expression:
+        """An exponent, or the like, spelled by itself: the generator of its field may be far more involved."""
         field = value.parent()
         if is_number_field(field) and field.absolute_degree() > 2 and value.absolute_minpoly().degree() <= 2:
             return algebraic_expression(complex_value(value))

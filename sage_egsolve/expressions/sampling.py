@@ -8,19 +8,21 @@ from sage.symbolic.assumptions import assumptions
 
 from ..sage_types import Expression, FloatingNumber, SageValue
 
-_BITS = 2500
+BITS = 2500
 _REGIONS = 12
 # A value this small is not told from zero. The working precision leaves ample room for cancellation.
 NEGLIGIBLE = QQ(10) ** -100
 
 
-def approximate(number: SageValue) -> FloatingNumber:
+def approximate(number: SageValue, bits: int) -> FloatingNumber:
     """A float, real if it can be. Exact substitution would compute powers such as (1 + 10^-60)^(10^60)."""
-    value = ComplexField(_BITS)(number)
+    value = ComplexField(bits)(number)
     return value if value.imag() else value.real()
 
 
-def sample(expression: Expression, given: dict[Expression, SageValue] | None = None) -> FloatingNumber:
+def sample(
+    expression: Expression, given: dict[Expression, SageValue] | None = None, bits: int = BITS
+) -> FloatingNumber:
     """
     The value with each symbol that is not ``given`` at a fixed pseudo-random number between 0 and 1.
 
@@ -28,8 +30,8 @@ def sample(expression: Expression, given: dict[Expression, SageValue] | None = N
     """
     values = {s: QQ((Random(str(s)).randrange(10**5, 10**6), 1000003)) for s in expression.variables()}
     try:
-        numbers = {symbol: approximate(value) for symbol, value in (values | (given or {})).items()}
-        value = ComplexField(_BITS)(expression.subs(numbers).n(_BITS))
+        numbers = {symbol: approximate(value, bits) for symbol, value in (values | (given or {})).items()}
+        value = ComplexField(bits)(expression.subs(numbers).n(bits))
     except (TypeError, ValueError, ArithmeticError, NotImplementedError, RuntimeError):
         return None
     return None if value.is_NaN() or value.is_infinity() else value

@@ -71,6 +71,12 @@ class Elimination:
         return diagonal_blocks(self.terms.ring, [equation.term(0) for equation in self.equations])
 
     @cached_property
+    def regular_count(self) -> int:
+        """The dimension of the regular solutions: the roots of the determinant that no pivot brought in."""
+        degrees = [block.determinant.degree() for block in self.blocks] + [-s.pivot.degree() for s in self.steps]
+        return int(sum(degrees))
+
+    @cached_property
     def triangular(self) -> list[Solved]:
         """Consequences of ``equations`` that give the unknowns one by one."""
         return [
@@ -98,21 +104,21 @@ def dependent_equations() -> RankError:
 class _Budget:
     """Ends a search that may be endless: with a proof for an exact system, at a limit for a lazy one."""
 
-    def __init__(self, terms: Terms, limits: Limits) -> None:
+    def __init__(self, terms: Terms, limits: Limits, has_full_rank: bool) -> None:
         self._terms = terms
         self._limits = limits
         self._work = 0
         self._shifts = 0
-        self._has_full_rank = False
+        self._has_full_rank = has_full_rank
 
     def allow_depth(self, depth: int) -> None:
-        if not self._terms.is_exact and depth > self._limits.max_shifts:
+        if not (self._terms.is_exact or self._has_full_rank) and depth > self._limits.max_shifts:
             self._give_up("max_shifts", self._limits.max_shifts)
 
     def spend(self, equation: Equation, shift: int) -> None:
         if self._has_full_rank:
             return
-        self._work += sum(map(_words, equation.combination.values()))
+        self._work += sum(map(words, equation.combination.values()))
         self._shifts += shift
         if not self._terms.is_exact:
             if self._work > self._limits.max_work * self._terms.size:
@@ -132,7 +138,7 @@ class _Budget:
         )
 
 
-def _words(polynomial: Polynomial) -> int:
+def words(polynomial: Polynomial) -> int:
     """An estimate of the size of a polynomial in machine words, weighted by the cost of its field."""
     samples = (polynomial[0], polynomial[polynomial.degree() // 2], polynomial.leading_coefficient())
     if polynomial.base_ring() is QQ:
@@ -154,14 +160,20 @@ def _leading_zeros(equation: Equation, budget: _Budget, known: int) -> int:
     return lag
 
 
-def eliminate(given: Terms, limits: Limits, orders: list[int] | None = None) -> Elimination:
-    """Run EG. ``orders`` is the start of the vector γ, by default the order of the system in every row."""
+def eliminate(
+    given: Terms, limits: Limits, orders: list[int] | None = None, has_full_rank: bool = False
+) -> Elimination:
+    """
+    Run EG. ``orders`` is the start of the vector γ, by default the order of the system in every row.
+
+    For a system that is known to have full rank EG ends, so no limit applies.
+    """
     if not any(given.rows):
         raise RankError("the zero operator does not have full rank: everything solves it")
     if len({j for row in given.rows for j in row}) < given.size:
         raise dependent_equations()
     terms = given.cleared
-    budget = _Budget(terms, limits)
+    budget = _Budget(terms, limits, has_full_rank)
     gamma = list(orders or [max(terms.orders)] * terms.size)
     equations = [Equation.original(terms, i) for i in range(terms.size)]
     steps: list[Step] = []

@@ -1,6 +1,6 @@
 """The canonical bases of Laurent solutions and of regular solutions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from operator import methodcaller
 
@@ -9,11 +9,12 @@ from sage.rings.infinity import infinity
 from sage.rings.integer import Integer
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
+from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ..arithmetic.fields import is_parametric, names_in
+from ..arithmetic.fields import names_in
 from ..arithmetic.series import Series
-from ..display.objects import DisplayedList, Item
+from ..display.objects import DisplayedList, Item, Recipe
 from ..display.styles import Text
 from ..limits import Limits, integer
 from ..sage_types import Argument, Degree, Polynomial, Ring, SageSeries, SageVector, Scalar
@@ -21,7 +22,7 @@ from .classes import SolutionClass, exponent_key, is_same_number
 from .expansion import Expansion, LocalVariable, Piece, constant_names, constants_ring, legend
 from .operators import Operator
 from .provenance import Provenance
-from .regular import RegularSolution, lazy_value
+from .solution import Solution, lazy_value
 
 _LONGEST_DENSE = 10**6
 _COMPARED = 10
@@ -36,9 +37,9 @@ class Member:
 
 
 def members_in_order(classes: list[SolutionClass]) -> list[Member]:
-    """By increasing exponent; exponents with parameters come last, class by class."""
+    """By exponential part, and then by increasing exponent; exponents with parameters come last, class by class."""
     members = [Member(owner, leading) for owner in classes for leading in owner.space.heads]
-    return sorted(members, key=lambda m: exponent_key(m.owner.root.value + m.leading[0]))
+    return sorted(members, key=lambda m: (m.owner.rank, exponent_key(m.owner.root.value + m.leading[0])))
 
 
 class Basis(DisplayedList[Item]):
@@ -116,7 +117,8 @@ class Basis(DisplayedList[Item]):
     def _first_terms(self) -> list[object]:
         values = [member.owner.value(member.leading) for member in members_in_order(self._classes)]
         return [
-            (v.root.value, [[series.terms_below(_COMPARED) for series in part] for part in v.parts]) for v in values
+            (v.root.value, v.exponential, [[series.terms_below(_COMPARED) for series in part] for part in v.parts])
+            for v in values
         ]
 
     def __hash__(self) -> int:
@@ -219,10 +221,10 @@ def _polynomial(ring: Ring, series: Series, stop: int | None) -> Polynomial:
     return ring(ring.polynomial_ring()({n - low: c for n, c in terms.items()})).shift(low)
 
 
-class RegularBasis(Basis[RegularSolution]):
+class RegularBasis(Basis[Solution]):
     r"""
     The canonical basis of the regular solutions: an immutable sequence of
-    :class:`~sage_egsolve.solutions.regular.RegularSolution`.
+    :class:`~sage_egsolve.solutions.solution.Solution`.
 
     Each class of exponents modulo 1 is in reduced echelon form, with the monomials `x^{\lambda + n} \log(x)^k`
     ordered by increasing degree, then decreasing `k`, then component.
@@ -239,21 +241,27 @@ class RegularBasis(Basis[RegularSolution]):
     """
 
     def __init__(self, operator: Operator, classes: list[SolutionClass], keywords: dict[str, int]) -> None:
-        self._listed = [owner for owner in classes if not (owner.conjugate and is_parametric(owner.root.base))]
+        self._listed = [owner for owner in classes if owner.is_listed]
         self._members = members_in_order(self._listed)
         super().__init__([], operator, classes)
         self._recipe = (methodcaller("regular_solutions", **keywords), (operator,))
         self._items = tuple(map(self._solution, self._members))
 
-    def _solution(self, member: Member) -> RegularSolution:
-        (shift, power, component), owner = member.leading, member.owner
-        value = owner.value(member.leading)
-        # The leading monomial names a solution for good; its place in the list is only a convention.
-        recipe = (methodcaller("solution", value.root.value, -power, component), (self,))
-        provenance = Provenance(self._operator, owner.space.stop - shift, is_normal=True)
-        return RegularSolution(value, self._is_vector, recipe, provenance)
+    def _solution(self, member: Member) -> Solution:
+        provenance = Provenance(self._operator, member.owner.space.stop - member.leading[0], is_normal=True)
+        return Solution(member.owner.value(member.leading), self._is_vector, self._solution_recipe(member), provenance)
 
-    def solution(self, exponent: Argument, log_power: int = 0, component: int = 0) -> RegularSolution:
+    def _solution_recipe(self, member: Member) -> Recipe:
+        """The leading monomial names a solution for good; its place in the list is only a convention."""
+        shift, power, component = member.leading
+        return methodcaller("solution", member.owner.root.value + shift, -power, component), (self,)
+
+    def _beginning_with(self, exponent: Argument, log_power: int, component: int) -> Iterator[tuple[Member, Solution]]:
+        for member, solution in zip(self._members, self):
+            if member.leading[1:] == (-log_power, component) and is_same_number(solution.exponent(), exponent):
+                yield member, solution
+
+    def solution(self, exponent: Argument, log_power: int = 0, component: int = 0) -> Solution:
         r"""
         Return the basis solution that begins with `x^{\mathrm{exponent}} \log(x)^k` in the given component.
 
@@ -265,14 +273,13 @@ class RegularBasis(Basis[RegularSolution]):
             sage: ((2*theta - 1)^2*theta).regular_solutions().solution(1/2, 1)
             x^(1/2)*((1 + O(x^7))*log(x) + O(x^7))
         """
-        for member, solution in zip(self._members, self):
-            if member.leading[1:] == (-log_power, component) and is_same_number(solution.exponent(), exponent):
-                return solution
+        for _, solution in self._beginning_with(exponent, log_power, component):
+            return solution
         raise ValueError(f"no basis solution begins with x^({exponent})*log(x)^{log_power} in component {component}")
 
     def exponents(self) -> list[Scalar]:
         r"""
-        Return one exponent for each class modulo 1: the lowest that a solution has.
+        Return one exponent for each class: the lowest that a solution has.
 
         EXAMPLES::
 
@@ -282,7 +289,7 @@ class RegularBasis(Basis[RegularSolution]):
             sage: ((2*theta - 1)*(theta - 1)*(theta - 3) + x).regular_solutions().exponents()
             [1/2, 1]
         """
-        return [owner.root.value + owner.lowest for owner in self._listed]
+        return [(owner.root.value + owner.lowest) / owner.ramification for owner in self._listed]
 
     def separating_degree(self) -> Degree:
         r"""
@@ -297,7 +304,7 @@ class RegularBasis(Basis[RegularSolution]):
             sage: ((2*theta - 1)*(theta - 1)*(theta - 3) + x).regular_solutions().separating_degree()
             2
         """
-        return max((Integer(owner.highest - owner.lowest) for owner in self._classes), default=-infinity)
+        return max((QQ((o.highest - o.lowest, o.ramification)).ceil() for o in self._classes), default=-infinity)
 
     def general(self, prec: int = 6) -> Expansion:
         r"""
@@ -323,4 +330,4 @@ class RegularBasis(Basis[RegularSolution]):
 
 
 def _roots(classes: list[SolutionClass]) -> list[Scalar]:
-    return [owner.root.field.gen() for owner in classes if owner.root.degree > 1]
+    return list({id(g.parent()): g for owner in classes for g in owner.generators}.values())

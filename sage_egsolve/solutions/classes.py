@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
+from ..arithmetic.exponentials import Exponential
 from ..arithmetic.extensions import Conjugate, Root, complex_value, conjugates, root_in
 from ..arithmetic.factors import as_rational
 from ..arithmetic.fields import is_algebraic_closure, is_parametric
 from ..arithmetic.promotion import embeds
 from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series
+from ..expressions.meanings import Meanings
 from ..limits import Limits
 from ..recurrence.elimination import Elimination
 from ..sage_types import Argument, RationalNumber, Scalar
@@ -51,26 +55,49 @@ def conjugate_root(root: Root, conjugate: Conjugate) -> Root:
     return replace(root, field=conjugate.field, embed=lambda c: convert(root.embed(c)), value=convert(root.value))
 
 
-class SolutionClass:
-    """The conjugate number ``conjugate`` of the solutions in ``space``."""
+def exponential_rank(exponential: Exponential, ramification: int) -> tuple[object, ...]:
+    """Sorts exponential parts by slope and then by their terms, and is equal just for equal ones."""
+    return tuple((QQ((-degree, ramification)), exponent_key(c), _label(c)) for degree, c in exponential)
 
-    def __init__(self, space: Space, copy: Conjugate, conjugate: int) -> None:
+
+def _label(value: Scalar) -> str:
+    """Tells apart what :func:`exponent_key` does not."""
+    return str(Meanings()(value)) if is_parametric(value.parent()) else ""
+
+
+class SolutionClass:
+    """
+    One conjugate of the solutions in ``space``. Over parameters only the first conjugate ``is_listed``.
+
+    The exponent ``root.value`` and all indices count powers of x^(1/ramification).
+    """
+
+    ramification = 1
+    exponential: Exponential = ()
+
+    def __init__(self, space: Space, root: Root, copy: Conjugate, is_listed: bool = True) -> None:
         self.space = space
-        self.conjugate = conjugate
-        self.root = conjugate_root(space.exponents.root, copy)
+        self.root = root
+        self.is_listed = is_listed
+        self.generators = copy.generators
         self.lowest = min(n for n, _, _ in space.heads)
         self.highest = max(n for n, _, _ in space.heads)
         self._copy = copy
-        variable = space.exponents.elimination.terms.functions.variable_name()
-        self._functions = functions_over(self.root.field, variable)
+        self._functions = functions_over(root.field, space.exponents.elimination.terms.functions.variable_name())
         self._values: dict[Monomial, LogSeries] = {}
+
+    @cached_property
+    def rank(self) -> tuple[object, ...]:
+        return exponential_rank(self.exponential, self.ramification)
 
     def value(self, leading: Monomial) -> LogSeries:
         """The basis solution with the given leading monomial."""
         if leading not in self._values:
-            parts = self.space.parts(leading, self._functions, self._copy)
-            self._values[leading] = LogSeries(replace(self.root, value=self.root.value + leading[0]), parts)
+            self._values[leading] = self._new_value(leading)
         return self._values[leading]
+
+    def _new_value(self, leading: Monomial) -> LogSeries:
+        return LogSeries(replace(self.root, value=self.root.value + leading[0]), self.space.parts(leading, self._copy))
 
     def laurent(self, leading: Monomial) -> list[Series]:
         """The components of a basis solution of the class of 0 without logarithms."""
@@ -78,8 +105,8 @@ class SolutionClass:
         return [series.scaled(1, shift) for series in components]
 
     def stop_for(self, prec: int) -> int:
-        """The index below which ``prec`` terms and every leading monomial lie."""
-        return max(self.lowest + prec, self.highest + 1)
+        """The index below which ``prec`` powers of x and every leading monomial lie."""
+        return max(self.lowest + prec * self.ramification, self.highest + 1)
 
     def combination(self, weights: Sequence[Scalar], stop: int) -> list[Piece]:
         """For each component, the terms below ``stop`` of a linear combination of the basis."""
@@ -91,23 +118,30 @@ class SolutionClass:
                 for own, series in zip(terms, part):
                     for n, c in series.terms_below(stop - shift).items():
                         own[k][n + shift] = own[k].get(n + shift, 0) + weight * c
-        return [Piece(self.root.value, own, [stop] * count) for own in terms]
+        q = self.ramification
+        return [Piece(self.root.value / q, own, [stop] * count, q, self.exponential) for own in terms]
 
 
 def laurent_classes(elimination: Elimination, limits: Limits) -> list[SolutionClass]:
     root = root_in(elimination.terms.field, 0)
     space = Space(ExponentClass(elimination, root), False, limits)
-    return [SolutionClass(space, conjugates(root, 1)[0], 0)] if space.heads else []
+    return [SolutionClass(space, root, conjugates(root, 1)[0])] if space.heads else []
+
+
+def regular_spaces(elimination: Elimination, limits: Limits) -> list[Space]:
+    """One for each class of exponents that has a solution; conjugates share it."""
+    roots = class_roots([block.determinant for block in elimination.blocks])
+    spaces = (Space(ExponentClass(elimination, root), True, limits) for root in roots)
+    return [space for space in spaces if space.heads]
 
 
 def regular_classes(elimination: Elimination, limits: Limits) -> list[SolutionClass]:
-    """All classes that have a solution, by increasing lowest exponent. Conjugates share one space."""
+    """All classes that have a solution, by increasing lowest exponent."""
     classes: list[SolutionClass] = []
-    for root in class_roots([block.determinant for block in elimination.blocks]):
-        space = Space(ExponentClass(elimination, root), True, limits)
-        if space.heads:
-            named = sum(owner.root.degree > 1 for owner in classes)
-            classes += [SolutionClass(space, copy, i) for i, copy in enumerate(conjugates(root, named + 1))]
+    for space in regular_spaces(elimination, limits):
+        root, named = space.exponents.root, sum(len(owner.generators) for owner in classes)
+        for i, copy in enumerate(conjugates(root, named + 1)):
+            classes.append(SolutionClass(space, conjugate_root(root, copy), copy, not (i and is_parametric(root.base))))
     return sorted(classes, key=lambda owner: exponent_key(owner.root.value + owner.lowest))
 
 

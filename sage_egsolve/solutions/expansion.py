@@ -3,14 +3,15 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from sage.functions.log import log
+from sage.functions.log import exp, log
 from sage.modules.free_module_element import vector
-from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
 from sage.symbolic.operators import add_vararg
 from sage.symbolic.ring import SR
 
+from ..arithmetic.exponentials import Exponential
 from ..arithmetic.factors import as_integer
 from ..arithmetic.fields import is_parameter_extension
 from ..display.objects import DisplayedObject
@@ -21,21 +22,27 @@ from ..sage_types import Expression, Field, Ring, SageVector, Scalar
 
 @dataclass(frozen=True)
 class Piece:
-    """``x^exponent·Σ_k log(x)^k·(Σ_n terms[k][n]·x^n + O(x^precisions[k]))``, in one component."""
+    """
+    ``exp(Q)·x^exponent·Σ_k log(x)^k·(Σ_n terms[k][n]·t^n + O(t^precisions[k]))``, in one component.
+
+    Here t is x^(1/ramification), and Q is ``exponential`` in t.
+    """
 
     exponent: Scalar
     terms: Sequence[dict[int, Scalar]]
     precisions: Sequence[int]
+    ramification: int = 1
+    exponential: Exponential = ()
 
     def folded(self) -> "Piece":
         """The same piece, with an integer exponent moved into the terms."""
-        shift = as_integer(self.exponent)
-        if not shift:
+        whole = as_integer(self.exponent)
+        if not whole:
             return self
+        shift = whole * self.ramification
         terms = [{n + shift: c for n, c in series.items()} for series in self.terms]
-        return replace(
-            self, exponent=self.exponent - shift, terms=terms, precisions=[p + shift for p in self.precisions]
-        )
+        precisions = [p + shift for p in self.precisions]
+        return replace(self, exponent=self.exponent - whole, terms=terms, precisions=precisions)
 
 
 @dataclass(frozen=True)
@@ -56,20 +63,30 @@ class LocalVariable:
         if self.symbol is not None and self.base.operator() is add_vararg:
             text = style.sum([style.value(self.symbol), style.value(self.base - self.symbol)])
         base = text if self.base.is_symbol() else style.brackets(text)
-        summands = []
+        step, summands = QQ((self.sign, piece.ramification)), []
         for k in reversed(range(len(piece.terms))):
-            terms = [(self.sign * n, c * self.sign**k) for n, c in sorted(piece.terms[k].items())]
-            series = style.series(base, terms, self.sign * piece.precisions[k])
+            terms = [(step * n, c * self.sign**k) for n, c in sorted(piece.terms[k].items())]
+            series = style.series(base, terms, step * piece.precisions[k])
             summands.append(style.product(series, style.power(style.function("log", text), k)))
-        factor = style.power(base, self.sign * piece.exponent)
-        return factor + style.times + style.brackets(style.sum(summands)) if factor else style.sum(summands)
+        argument = style.series(base, [(step * n, c) for n, c in piece.exponential], None)
+        factors = [style.function("exp", argument)] * bool(piece.exponential)
+        factors += filter(None, [style.power(base, self.sign * piece.exponent)])
+        return style.times.join([*factors, style.brackets(style.sum(summands))]) if factors else style.sum(summands)
+
+    def exponential_part(self, exponential: Exponential, ramification: int, meanings: Meanings) -> Expression:
+        return SR.zero().add(
+            *(meanings.alone(c) * self.base ** QQ((self.sign * n, ramification)) for n, c in exponential)
+        )
 
     def symbolic(self, piece: Piece, meanings: Meanings) -> Expression:
-        total = SR.zero()
+        step, total = QQ((self.sign, piece.ramification)), SR.zero()
         for k, terms in enumerate(piece.terms):
-            series = sum((meanings(c) * self.base ** ZZ(self.sign * n) for n, c in terms.items()), SR.zero())
+            series = sum((meanings(c) * self.base ** (step * n) for n, c in terms.items()), SR.zero())
             total += series * (self.sign * log(self.base)) ** k if k else series
-        return total * self.base ** (self.sign * meanings.exponent(piece.exponent))
+        total *= self.base ** (self.sign * meanings.alone(piece.exponent))
+        if not piece.exponential:
+            return total
+        return total * exp(self.exponential_part(piece.exponential, piece.ramification, meanings))
 
 
 def constant_names(count: int, taken: Iterable[str]) -> list[str]:

@@ -29,12 +29,13 @@ class Results:
 class LocalProblem(Results):
     """The system ``terms`` at 0. Each answer is computed once."""
 
-    def __init__(self, terms: Terms) -> None:
+    def __init__(self, terms: Terms, has_full_rank: bool = False) -> None:
         super().__init__()
         self.terms = terms
+        self._has_full_rank = has_full_rank
 
     def elimination(self, limits: Limits) -> Elimination:
-        return self.once("elimination", lambda: eliminate(self.terms, limits))
+        return self.once("elimination", lambda: eliminate(self.terms, limits, None, self._has_full_rank))
 
     def dimension(self, limits: Limits) -> int:
         return self.once("dimension", lambda: rank.dimension(self.terms, limits))

@@ -1,7 +1,7 @@
-"""What is known of a regular solution from the way it was made: where it begins, and what it equals."""
+"""What is known of a solution from the way it was made: where it begins, and what it equals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from operator import methodcaller
 from typing import Any
@@ -53,8 +53,10 @@ class Provenance:
             parts.pop()
         lowest = _valuation([series for part in parts for series in part], stop)
         if lowest is None and (self.operator is not None or not value):
-            return LogSeries(value.root, [[Series(value.functions.zero())] * value.size]), True
-        return LogSeries(value.root, parts).shifted(start if lowest is None else lowest), lowest is not None
+            return replace(value, parts=[[Series(value.functions.zero())] * value.size]), True
+        return replace(value, parts=parts, expected=None).shifted(
+            start if lowest is None else lowest
+        ), lowest is not None
 
     def _reach(self, value: LogSeries) -> int:
         if not self.may_cancel:

@@ -8,6 +8,7 @@ from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 
 from ..arithmetic.extensions import Conjugate
+from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series, Source
 from ..limits import Limits
 from ..sage_types import FunctionField, SageVector, Scalar
@@ -69,6 +70,7 @@ class Space:
         self.heads = homogeneous_heads(exponents, logs, limits)
         # The terms below this index decide whether a combination of solutions is zero.
         self.stop = exponents.special[-1] + 1 if self.heads else 0
+        self._polynomial: dict[Monomial, bool] = {}
 
     @cached_property
     def _summands(self) -> dict[Monomial, list[_Summand]]:
@@ -108,14 +110,17 @@ class Space:
                 return False
         return True
 
-    def parts(self, leading: Monomial, functions: FunctionField, conjugate: Conjugate | None = None) -> Parts:
+    def parts(self, leading: Monomial, conjugate: Conjugate | None = None) -> Parts:
         """A basis solution, divided by x^(λ+n) for its leading monomial (n, -k, j)."""
         head, shift = self.heads[leading], leading[0]
-        is_polynomial = self._is_polynomial(head)
+        field = conjugate.field if conjugate else self.exponents.field
+        functions = functions_over(field, self.exponents.elimination.terms.functions.variable_name())
+        if leading not in self._polynomial:
+            self._polynomial[leading] = self._is_polynomial(head)
 
         def series(j: int, k: int) -> Series:
             known = {n: c for n in head if (c := coordinate(head, (n, -k, j)))}
-            if not is_polynomial:
+            if not self._polynomial[leading]:
                 start = min(known, default=shift)
                 return _series(functions, conjugate, self._summands[leading], j, k, start, shift)
             convert = conjugate.convert if conjugate else functions.base_ring()

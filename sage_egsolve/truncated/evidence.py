@@ -9,7 +9,6 @@ from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.extensions import Root
-from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series
 from ..limits import Limits
 from ..recurrence.elimination import Elimination
@@ -35,8 +34,7 @@ class Prolongation:
 
     @cached_property
     def _parts(self) -> dict[Monomial, list[list[Series]]]:
-        field, variable = self.space.exponents.field, self.terms.functions.variable_name()
-        return {leading: self.space.parts(leading, functions_over(field, variable)) for leading in self.space.heads}
+        return {leading: self.space.parts(leading) for leading in self.space.heads}
 
     def log_count(self, valuation: int) -> int:
         return max((len(parts) for (n, _, _), parts in self._parts.items() if n >= valuation), default=1)

@@ -15,7 +15,7 @@ from ..display.styles import Text
 from ..errors import LimitError
 from ..limits import integer
 from ..recurrence.terms import Terms
-from ..sage_types import SageSeries, SageVector, Scalar
+from ..sage_types import Expression, SageSeries, SageVector, Scalar
 from ..solutions.basis import laurent_series
 from ..solutions.expansion import Expansion, LocalVariable, Piece, constant_names, constants_ring
 from ..solutions.operators import Operator
@@ -109,6 +109,34 @@ class Family(DisplayedObject):
             3/2
         """
         return self.valuation() if self._invariants.owner.logs else Integer(0)
+
+    def exponential_part(self) -> Expression:
+        r"""
+        Return 0, the exponential part of a regular family.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = PowerSeriesRing(QQ)
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (theta + O(x)).formal_solutions()[0].exponential_part()
+            0
+        """
+        return SR.zero()
+
+    def ramification(self) -> Integer:
+        r"""
+        Return 1, the ramification of a regular family.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = PowerSeriesRing(QQ)
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (theta + O(x)).formal_solutions()[0].ramification()
+            1
+        """
+        return Integer(1)
 
     def log_degree(self) -> Integer:
         r"""

@@ -14,7 +14,7 @@ from .system import Choice
 from .window import CARRIER, TERM, Key, Vector, Window, minus, split_off, values_at, vanishing
 
 # Past every unknown term and every root, this many further invariant terms are reported by default.
-_DEFAULT_CAP = 20
+DEFAULT_CAP = 20
 _FIRST_LOOK = 3
 _WITNESS_ATTEMPTS = 4
 
@@ -34,7 +34,7 @@ class Invariants:
         self.owner, self.valuation = owner, valuation
         system, search = owner.system, owner.search
         if cap is None:
-            cap = max(owner.candidates[-1], valuation) + max(system.last_unknown_lag, system.length or 0) + _DEFAULT_CAP
+            cap = max(owner.candidates[-1], valuation) + max(system.last_unknown_lag, system.length or 0) + DEFAULT_CAP
         self.cap = max(cap, valuation + 1)
         lags = [lag for lag in system.known_lags if lag is not None]
         first_reached = min(valuation + min(lags), self.cap + search.depth) if lags else self.cap + search.depth

@@ -3,11 +3,12 @@
 from functools import partial
 from operator import methodcaller
 
+from ...formal.inhomogeneous import formal_particular
 from ...limits import Limits, integer
 from ...sage_types import Argument, SageSeries, SageVector
 from ...solutions.basis import LaurentBasis, RegularBasis
 from ...solutions.provenance import Provenance
-from ...solutions.regular import RegularSolution, frozen, lazy_value, log_series
+from ...solutions.solution import Solution, frozen, lazy_value, log_series
 from ...truncated.families import Families
 from .. import transforms
 from ..rows import OperatorRows
@@ -93,16 +94,14 @@ class SeriesMethods(OperatorRows):
         classes = self._local.regular_classes(Limits.from_keywords(limits))
         return self._results.once("regular", lambda: RegularBasis(self, classes, limits))
 
-    def particular_solution(
-        self, b: Argument, logs: bool = True, **limits: int
-    ) -> RegularSolution | SageSeries | SageVector:
+    def particular_solution(self, b: Argument, logs: bool = True, **limits: int) -> Solution | SageSeries | SageVector:
         r"""
         Return one solution of `L(y) = b`: the one without the leading monomials of the canonical basis.
 
         INPUT:
 
-        - ``b`` -- a constant, a rational function, a lazy series, a regular solution, or a symbolic expression
-          `x^\mu \log(x)^k f(x)`; for a system, a vector or list of them. All exponents lie in one class modulo 1.
+        - ``b`` -- a constant, a rational function, a lazy series, a formal solution, or a symbolic expression
+          `e^Q x^\mu \log(x)^k f(x)`; for a system, a vector or list of them. All have one `Q`, and exponents in one class.
         - ``logs`` -- if false, return a lazy Laurent series (or a vector), and raise ``ValueError`` if none exists
         - ``limits`` -- see :ref:`limits`
 
@@ -123,10 +122,10 @@ class SeriesMethods(OperatorRows):
             x^(1/2)*((2 + O(x^7))*log(x) - 4 + O(x^7))
         """
         right = log_series(b, self._terms.functions.variable_name())
-        value = self._local.particular(right, logs, Limits.from_keywords(limits))
+        value = formal_particular(self._local, right, logs, Limits.from_keywords(limits))
         if not logs:
             return lazy_value(value.parts[0], self._is_system)
-        provenance = b._derived if isinstance(b, RegularSolution) else Provenance(may_cancel=False)
-        return RegularSolution(
+        provenance = b._derived if isinstance(b, Solution) else Provenance(may_cancel=False)
+        return Solution(
             value, self._is_system, (methodcaller("particular_solution", frozen(b), **limits), (self,)), provenance
         )

@@ -1,4 +1,4 @@
-"""A regular solution, as a value."""
+"""A formal solution, as a value."""
 
 import operator
 import warnings
@@ -10,13 +10,15 @@ from sage.rings.integer import Integer
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 from sage.symbolic.ring import SR
 
+from ..arithmetic.fields import fresh_name, names_in
 from ..arithmetic.lazy_series import to_lazy
 from ..arithmetic.series import Series
 from ..arithmetic.vectors import safe_vector
 from ..display.objects import DisplayedObject, Recipe
 from ..display.styles import Text
+from ..expressions.meanings import Meanings
 from ..limits import integer
-from ..sage_types import Argument, Expression, Graphics, SageSeries, SageVector, Scalar
+from ..sage_types import Argument, Expression, Field, Graphics, SageSeries, SageVector, Scalar
 from .expansion import Expansion, LocalVariable, Piece
 from .log_series import LogSeries, is_sequence, scalar_function, stacked
 from .plotting import plot_sums
@@ -25,9 +27,14 @@ from .provenance import Provenance, same_data
 _SHOWN_TERMS = 7
 
 
-def lazy_value(components: Sequence[Series], is_vector: bool) -> SageSeries | SageVector:
+def series_variable(variable: str, field: Field, ramification: int) -> str:
+    return variable if ramification == 1 else fresh_name("t", [variable, *names_in(field)])
+
+
+def lazy_value(components: Sequence[Series], is_vector: bool, ramification: int = 1) -> SageSeries | SageVector:
     """Some series as one of Sage's lazy Laurent series, or as an immutable vector of them."""
-    ring = LazyLaurentSeriesRing(components[0].field, components[0].polynomials.variable_name())
+    field = components[0].field
+    ring = LazyLaurentSeriesRing(field, series_variable(components[0].polynomials.variable_name(), field, ramification))
     entries = [to_lazy(series, ring) for series in components]
     if not is_vector:
         return entries[0]
@@ -38,7 +45,7 @@ def lazy_value(components: Sequence[Series], is_vector: bool) -> SageSeries | Sa
 
 def log_series(value: Argument, variable: str) -> LogSeries:
     """Whatever a user may give as a function: a constant, series, expression or solution, or a list of them."""
-    if isinstance(value, RegularSolution):
+    if isinstance(value, Solution):
         if value._value.variable != variable:
             raise TypeError(f"several series variables: {variable} and {value._value.variable}")
         return value._value
@@ -50,11 +57,12 @@ def log_series(value: Argument, variable: str) -> LogSeries:
     return stacked(entries)
 
 
-class RegularSolution(DisplayedObject):
+class Solution(DisplayedObject):
     r"""
-    A function `x^\lambda \sum_k g_k(x) \log(x)^k`, where each `g_k` is a lazy series or a vector of them.
+    A function `e^{Q} x^\lambda \sum_k g_k(x^{1/q}) \log(x)^k`, where each `g_k` is a lazy series or a vector of
+    them. A regular solution has `Q = 0` and `q = 1`.
 
-    Solutions add within a class of exponents modulo 1, and multiply with constants and series.
+    Solutions add if they have one `Q` and one `\lambda` modulo `1/q`, and multiply with constants and series.
 
     EXAMPLES::
 
@@ -105,7 +113,37 @@ class RegularSolution(DisplayedObject):
         value, is_certain = self._normal_form
         if not is_certain:
             warnings.warn("no nonzero term was found, so the exponent is only a lower bound", stacklevel=2)
-        return value.root.value
+        return value.exponent
+
+    def exponential_part(self) -> Expression:
+        r"""
+        Return `Q`, a sum of negative rational powers of `x`, as a symbolic expression.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: [w.exponential_part() for w in (A.D()^2 - x).at(Infinity).formal_solutions()]
+            [-2/3/x^(3/2), 2/3/x^(3/2)]
+        """
+        value = self._value
+        return LocalVariable(SR.var(value.variable)).exponential_part(value.exponential, value.ramification, Meanings())
+
+    def ramification(self) -> Integer:
+        r"""
+        Return `q`: the index `n` of :meth:`series` stands for `x^{n/q}`.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: w = (A.D()^2 - x).at(Infinity).formal_solutions()[1]
+            sage: w.ramification(), w.series(0)
+            (2, 1 + 5/48*t^3 + 385/4608*t^6 + O(t^7))
+        """
+        return Integer(self._value.ramification)
 
     def log_degree(self) -> Integer:
         r"""
@@ -127,6 +165,8 @@ class RegularSolution(DisplayedObject):
         r"""
         Return `g_k`, the lazy series of `\log(x)^k` (not divided by `k!`); a vector for a system.
 
+        Its variable is `t = x^{1/q}` if the :meth:`ramification` `q` is not 1.
+
         EXAMPLES::
 
             sage: from sage_egsolve import ThetaAlgebra
@@ -141,21 +181,14 @@ class RegularSolution(DisplayedObject):
         k, value = integer(k, "the power of log", 0), self._normal
         if k not in self._series:
             part = value.parts[k] if k < len(value.parts) else [Series(value.functions.zero())] * value.size
-            self._series[k] = lazy_value(part, self._is_vector)
+            self._series[k] = lazy_value(part, self._is_vector, value.ramification)
         return self._series[k]
 
-    def _expansion(self, prec: int) -> Expansion:
+    def _expansion(self, stop: int) -> Expansion:
         value = self._normal
-        components = [
-            [
-                Piece(
-                    value.root.value,
-                    [part[j].terms_below(prec) for part in value.parts],
-                    [prec] * len(value.parts),
-                )
-            ]
-            for j in range(value.size)
-        ]
+        tables = ([part[j].terms_below(stop) for part in value.parts] for j in range(value.size))
+        stops = [stop] * len(value.parts)
+        components = [[Piece(value.exponent, terms, stops, value.ramification, value.exponential)] for terms in tables]
         return Expansion(components, self._is_vector, LocalVariable(SR.var(value.variable)))
 
     def symbolic(self, prec: int = 6) -> Expression | SageVector:
@@ -170,7 +203,7 @@ class RegularSolution(DisplayedObject):
             sage: (2*theta - 1 - 2*x).regular_solutions()[0].symbolic(3)
             1/2*(x^2 + 2*x + 2)*sqrt(x)
         """
-        return self._expansion(integer(prec, "prec", 0)).symbolic()
+        return self._expansion(integer(prec, "prec", 0) * self._value.ramification).symbolic()
 
     def plot(
         self,
@@ -199,10 +232,12 @@ class RegularSolution(DisplayedObject):
             Graphics object consisting of 1 graphics primitive
         """
         values = {SR.var(str(name)): value for name, value in (parameters or {}).items()}
-        sums = [e.subs(values) for e in self._expansion(integer(prec, "prec", 1))._expressions()]
+        sums = [
+            e.subs(values) for e in self._expansion(integer(prec, "prec", 1) * self._value.ramification)._expressions()
+        ]
         return plot_sums(sums, self._value.variable, interval, part, options)
 
-    def derivative(self, *arguments: Argument) -> "RegularSolution":
+    def derivative(self, *arguments: Argument) -> "Solution":
         r"""
         Return the derivative with respect to `x`. As in Sage, the arguments may give the variable and the order.
 
@@ -216,9 +251,9 @@ class RegularSolution(DisplayedObject):
         """
         count, value = _derivative_order(arguments, self._value.variable), self._value
         for _ in range(count):
-            value = value.theta().mapped(lambda series: series.scaled(1, -1))
+            value = value.derivative()
         recipe = (operator.methodcaller("derivative", count), (self,))
-        return RegularSolution(value, self._is_vector, recipe, self._derived)
+        return Solution(value, self._is_vector, recipe, self._derived)
 
     diff = derivative
 
@@ -249,46 +284,48 @@ class RegularSolution(DisplayedObject):
         """The provenance of a derivative, or of a particular solution with this right-hand side."""
         return Provenance(may_cancel=self._provenance.may_cancel and self._provenance.operator is None)
 
-    def __getitem__(self, component: int) -> "RegularSolution":
+    def __getitem__(self, component: int) -> "Solution":
         if not self._is_vector:
             raise TypeError("a scalar solution has no components; its coefficients are w.series(k)[n]")
         index = integer(component, "the component")
-        value = LogSeries(self._value.root, [[part[index]] for part in self._value.parts])
-        return RegularSolution(value, False, (operator.getitem, (self, index)))
+        value = replace(self._value, parts=[[part[index]] for part in self._value.parts], expected=None)
+        return Solution(value, False, (operator.getitem, (self, index)))
 
-    def __add__(self, other: Argument) -> "RegularSolution":
+    def __add__(self, other: Argument) -> "Solution":
         if isinstance(other, int | Integer) and other == 0:
             return self
         total = self._value + log_series(other, self._value.variable)
-        provenance = self._provenance.plus(other._provenance) if isinstance(other, RegularSolution) else None
-        return RegularSolution(total, self._is_vector, (operator.add, (self, frozen(other))), provenance)
+        provenance = self._provenance.plus(other._provenance) if isinstance(other, Solution) else None
+        return Solution(total, self._is_vector, (operator.add, (self, frozen(other))), provenance)
 
     __radd__ = __add__
 
-    def __neg__(self) -> "RegularSolution":
+    def __neg__(self) -> "Solution":
         return self * -1
 
-    def __sub__(self, other: Argument) -> "RegularSolution":
+    def __sub__(self, other: Argument) -> "Solution":
         return self + ([-entry for entry in other] if isinstance(other, list | tuple) else -other)
 
-    def __rsub__(self, other: Argument) -> "RegularSolution":
+    def __rsub__(self, other: Argument) -> "Solution":
         return -self + other
 
-    def __mul__(self, other: Argument) -> "RegularSolution":
+    def __mul__(self, other: Argument) -> "Solution":
         value, factor = self._value, log_series(other, self._value.variable)
         other_is_vector = is_sequence(other) or getattr(other, "_is_vector", False)
         if self._is_vector and other_is_vector:
             raise TypeError("cannot multiply two vectors of solutions")
-        is_constant = len(factor.parts) == 1 and not factor.root.value and factor.parts[0][0].is_constant
+        is_constant = (
+            factor.is_regular and len(factor.parts) == 1 and not factor.root.value and factor.parts[0][0].is_constant
+        )
         product = factor * value if other_is_vector else value * factor
         is_scaled = is_constant and not other_is_vector
         provenance = replace(self._provenance, is_normal=False) if is_scaled else None
         recipe = (operator.mul, (self, frozen(other)))
-        return RegularSolution(product, self._is_vector or other_is_vector, recipe, provenance)
+        return Solution(product, self._is_vector or other_is_vector, recipe, provenance)
 
     __rmul__ = __mul__
 
-    def __truediv__(self, other: Argument) -> "RegularSolution":
+    def __truediv__(self, other: Argument) -> "Solution":
         return self * (Integer(1) / other)
 
     def __eq__(self, other: object) -> bool:

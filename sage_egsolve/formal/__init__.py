@@ -1,0 +1,1 @@
+"""Solutions with an exponential part. Each reduces to a regular problem. The module paths are internal."""
