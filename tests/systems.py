@@ -1,9 +1,6 @@
 """Operators of known cases, and seeded random systems, in the forms that the tests need."""
 
-import ast
-import operator
 from functools import cache
-from pathlib import Path
 from random import Random
 
 from sage.all import (
@@ -22,7 +19,6 @@ from sage_egsolve import ThetaAlgebra
 
 T = PolynomialRing(QQ, "t")
 t = T.gen()
-FUCHSIA = Path(__file__).resolve().parents[2] / "shared" / "data" / "fuchsia"
 
 
 def algebra(ring):
@@ -120,31 +116,6 @@ def r2():
 def r3():
     _, th, x = exact()
     return th**4 - 5 * x * (5 * th + 1) * (5 * th + 2) * (5 * th + 3) * (5 * th + 4)
-
-
-def fuchsia(name, eps):
-    """The matrix M of Y' = M Y in one of the Fuchsia files."""
-    functions = PolynomialRing(eps.parent(), "x").fraction_field()
-    names = {"x": functions.gen(), "eps": functions(eps)}
-    operations = {
-        ast.Add: operator.add,
-        ast.Sub: operator.sub,
-        ast.Mult: operator.mul,
-        ast.Div: operator.truediv,
-        ast.Pow: operator.pow,
-    }
-
-    def value(node):
-        if isinstance(node, ast.List):
-            return [value(item) for item in node.elts]
-        if isinstance(node, ast.BinOp):
-            return operations[type(node.op)](value(node.left), value(node.right))
-        if isinstance(node, ast.UnaryOp):
-            return -value(node.operand)
-        return names[node.id] if isinstance(node, ast.Name) else ZZ(node.value)
-
-    text = (FUCHSIA / f"{name}.m").read_text().translate({ord("{"): "[", ord("}"): "]", ord("^"): "**"})
-    return matrix(functions, value(ast.parse(text.strip(), mode="eval").body))
 
 
 def mixer(random, ring, size, order, is_infinite):

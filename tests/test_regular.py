@@ -21,12 +21,11 @@ from sage.all import (
 from sage.arith.misc import factorial
 
 import reference
+from research import MISSING, fuchsia
 from systems import (
-    FUCHSIA,
     T,
     exact,
     fractions,
-    fuchsia,
     l2,
     l3,
     l3_term,
@@ -88,7 +87,7 @@ R4 = {
     "lee_1": {0: 9, -2: 3},
     "lee_3": {0: 9, 1: 4, 2: 1, 3: 3, -3: 8},
 }
-needs_data = pytest.mark.skipif(not FUCHSIA.is_dir(), reason="the Fuchsia systems are not there")
+needs_data = pytest.mark.skipif(MISSING is not None, reason="the Fuchsia systems are not there")
 
 
 @needs_data

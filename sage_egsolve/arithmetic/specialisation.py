@@ -34,14 +34,8 @@ def _homomorphism(field: Field, target: Ring, random: Random) -> FieldMap:
         return target
     below = _homomorphism(field.base_ring(), target, random)
     if has_parameters(field):
-        values = [target(random.randrange(10**3, 10**6)) for _ in field.gens()]
-        ring = field.ring().change_ring(target)
-        if field.base_ring() is QQ:
-            return lambda c: ring(c.numerator())(*values) / ring(c.denominator())(*values)
-        return lambda c: (
-            ring({m: below(a) for m, a in c.numerator().dict().items()})(*values)
-            / ring({m: below(a) for m, a in c.denominator().dict().items()})(*values)
-        )
+        numbers = [field.base_ring()(random.randrange(10**3, 10**6)) for _ in field.gens()]
+        return lambda c: below(c.numerator()(*numbers)) / below(c.denominator()(*numbers)) if c else target.zero()
     modulus = field.modulus() if is_parameter_extension(field) else field.relative_polynomial()
     polynomials = target["z"]
     image = polynomials([below(c) for c in modulus.list()])

@@ -66,7 +66,7 @@ def _dependencies(rows: dict[int, Row], cleared: ClearedPolynomials) -> list[Row
 
 def _evaluation(field: Field, attempt: int) -> tuple[Ring, Callable[[Polynomial], Scalar]]:
     """A field, and a map into it that sends the variable and the parameters to pseudo-random numbers."""
-    point = Random(-attempt).randrange(10**3, 10**6)
+    point = Random(f"point {attempt}").randrange(10**3, 10**6)
     target, image = specialisation(field, attempt)
     if field is QQ:
         return target, lambda polynomial: target(polynomial(point))

@@ -130,7 +130,7 @@ def laurent_classes(elimination: Elimination, limits: Limits) -> list[SolutionCl
 
 def regular_spaces(elimination: Elimination, limits: Limits) -> list[Space]:
     """One for each class of exponents that has a solution; conjugates share it."""
-    roots = class_roots([block.determinant for block in elimination.blocks])
+    roots = class_roots([b.determinant for b in elimination.blocks], [step.pivot for step in elimination.steps])
     spaces = (Space(ExponentClass(elimination, root), True, limits) for root in roots)
     return [space for space in spaces if space.heads]
 

@@ -1,5 +1,6 @@
 """The roots of the indicial polynomial, in classes modulo 1."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 from sage.rings.rational_field import QQ
@@ -24,24 +25,40 @@ def _centred(factor: Polynomial) -> Polynomial:
 
 
 def _differ_by_integer(first: Polynomial, second: Polynomial) -> bool:
-    if first.degree() != second.degree():
-        return False
+    if first.degree() != second.degree() or first.base_ring() is QQ:
+        return first == second
     shift = as_integer(_mean(second) - _mean(first))
     return shift is not None and (first.degree() == 1 or translated(second, shift) == first)
 
 
-def class_roots(polynomials: list[Polynomial]) -> list[Root]:
-    """One root for each class modulo 1 of roots of ``polynomials``; conjugate classes count once."""
+def class_roots(polynomials: list[Polynomial], parasitic: Iterable[Polynomial] = ()) -> list[Root]:
+    """
+    One root for each class modulo 1 of roots of ``polynomials``; conjugate classes count once.
+
+    A class is left out if ``parasitic`` has as many roots in it.
+    """
     field = polynomials[0].base_ring()
-    factors = [_centred(f) for polynomial in polynomials for f, _ in irreducible_factors(polynomial)]
     representatives: list[Polynomial] = []
-    if field is QQ:
-        representatives = list(dict.fromkeys(factors))
-    else:
-        for factor in factors:
-            if not any(_differ_by_integer(factor, other) for other in representatives):
-                representatives.append(factor)
-    return [adjoin_root(field, factor) for factor in representatives]
+    counts: list[int] = []
+    for sign, given in ((1, polynomials), (-1, parasitic)):
+        for polynomial, repeats in _distinct(given):
+            for factor, times in irreducible_factors(polynomial):
+                factor = _centred(factor)
+                alike = (i for i, other in enumerate(representatives) if _differ_by_integer(factor, other))
+                if (position := next(alike, len(counts))) == len(counts):
+                    representatives.append(factor)
+                    counts.append(0)
+                counts[position] += sign * repeats * times
+    return [adjoin_root(field, factor) for factor, count in zip(representatives, counts) if count]
+
+
+def _distinct(polynomials: Iterable[Polynomial]) -> list[tuple[Polynomial, int]]:
+    """The monic multiples that are not constant, each with how often it occurs. Large systems repeat theirs."""
+    found: dict[str, tuple[Polynomial, int]] = {}
+    for monic in (polynomial.monic() for polynomial in polynomials if polynomial.degree() > 0):
+        key = str(len(found)) if is_algebraic_closure(monic.base_ring()) else str(monic)
+        found[key] = monic, found.get(key, (monic, 0))[1] + 1
+    return list(found.values())
 
 
 def offsets(polynomial: Polynomial, root: Root) -> list[int]:

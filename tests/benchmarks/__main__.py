@@ -8,14 +8,17 @@ import sys
 import time
 from pathlib import Path
 
+from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
 from sage.version import version
 
+from .floor import floor_time
 from .table import rows
 
 _WARM_UP = 0.04
 _FEWEST_RUNS = 3
 _MOST_RUNS = 15
 _SECONDS_FOR_REPEATS = 10
+_PATIENCE = 60
 
 
 def _megabytes(field):
@@ -26,9 +29,16 @@ def _megabytes(field):
 
 
 def _run(job, times_itself):
+    """A job that does not finish in time has no result."""
     gc.collect()
     start = time.perf_counter()
-    result = job(1)
+    try:
+        alarm(_PATIENCE)
+        result = job(1)
+    except AlarmInterrupt:
+        return _PATIENCE, None
+    finally:
+        cancel_alarm()
     return result if times_itself else (time.perf_counter() - start, result)
 
 
@@ -62,8 +72,11 @@ def _times(row):
         results = None
         seconds, results = zip(*(_run(*side) for side in sides))
         rounds.append(seconds)
+        if seconds[1:] == (_PATIENCE,):
+            sides = [sides[0], (lambda _: (_PATIENCE, None), True)]
     best = [*map(min, zip(*rounds)), None]
-    return best[0], best[1], row.check(*(*results, None)[:2])
+    floor = floor_time(results[0]) if row.has_floor else None
+    return best[0], best[1], floor, row.check(*(*results, None)[:2])
 
 
 def _verdict(row, ours, other, quantity):
@@ -81,7 +94,11 @@ def _verdict(row, ours, other, quantity):
 
 
 def _side(seconds, megabytes):
-    return f"{seconds:.3f} s" + ("" if megabytes is None else f", {megabytes:.1f} MB")
+    return (
+        "stopped after " * (seconds == _PATIENCE)
+        + f"{seconds:.3f} s"
+        + ("" if megabytes is None else f", {megabytes:.1f} MB")
+    )
 
 
 def main(names):
@@ -97,11 +114,13 @@ def main(names):
         if row.missing:
             print(f"  skipped: {row.missing}")
             continue
-        ours, other, agrees = _in_child(_times, row)
+        ours, other, floor, agrees = _in_child(_times, row)
         memory = _in_child(_peak_memory, row.ours)
         print(f"  sage_egsolve: {_side(ours, memory)}")
+        if floor is not None:
+            print(f"  {ours / floor:.1f}x the floor of {floor:.3f} s for lowest terms")
         if other is not None:
-            other_memory = None if row.times_itself else _in_child(_peak_memory, row.other)
+            other_memory = None if row.times_itself or other == _PATIENCE else _in_child(_peak_memory, row.other)
             print(f"  {row.against}: {_side(other, other_memory)}")
             print(f"  {_verdict(row, ours, other, 'time')}")
             if row.bounds_memory and other_memory:

@@ -33,12 +33,18 @@ def _ours(equation):
     return equation(*systems.exact()[1:])
 
 
-def _theirs(equation):
+def peer_algebra(field=QQ):
+    """The d/dx of ore_algebra, and x."""
     from ore_algebra import OreAlgebra
 
     warnings.filterwarnings("ignore", message="Cython extensions not found")
-    ring = PolynomialRing(QQ, "x")
-    return equation(ring.gen() * OreAlgebra(ring, "Dx").gen(), ring.gen())
+    ring = PolynomialRing(field, "x")
+    return OreAlgebra(ring, "Dx").gen(), ring.gen()
+
+
+def _theirs(equation):
+    D, x = peer_algebra()
+    return equation(x * D, x)
 
 
 def read_out(basis, terms):
@@ -116,10 +122,6 @@ def exponential_fricas_peer(terms):
 
 def rogers_ramanujan(terms):
     return read_out(systems.r2().regular_solutions(), terms)
-
-
-def first_order(M, terms):
-    return read_out(systems.exact(M.base_ring().base_ring())[0].first_order_system(M).regular_solutions(), terms)
 
 
 def fundamental_matrix(M, terms):
