@@ -15,7 +15,7 @@ from ..limits import Limits, integer
 from ..recurrence.equations import sparse_sum
 from ..sage_types import Argument, Ring, SageMatrix, SageValue, Scalar
 from ..solutions.solution import Solution
-from . import transforms
+from . import points, transforms
 from .entries import Entry
 from .methods.formal import FormalMethods
 from .methods.rank import RankMethods
@@ -244,7 +244,8 @@ class ThetaOperator(Displayed, FormalMethods, RecurrenceMethods, RankMethods, Ri
         Return an exact operator in the local variable `x - \mathrm{point}`, or `1/x` at ``Infinity``.
 
         The local variable keeps the name `x`. The field grows if the point is algebraic, a new parameter, or a
-        radical in parameters. For the keywords see :ref:`limits`.
+        radical in parameters. An irreducible polynomial stands for all its roots at once: the result is over
+        the field of one of them. For the keywords see :ref:`limits`.
 
         EXAMPLES::
 
@@ -258,5 +259,7 @@ class ThetaOperator(Displayed, FormalMethods, RecurrenceMethods, RankMethods, Ri
             -theta - 1/x
             sage: airy.at(sqrt(var('a'))).laurent_solutions().truncation(2)
             [1 + 1/2*sqrt_a*x^2, x]
+            sage: ((x^3 - 2)*A.D() - 1).at(x^3 - 2).regular_solutions().exponents()
+            [1/6*r]
         """
-        return transforms.at(self, point, Limits.from_keywords(limits))
+        return points.at(self, point, Limits.from_keywords(limits))

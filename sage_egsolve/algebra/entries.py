@@ -5,6 +5,7 @@ from math import comb
 
 from ..arithmetic.identities import is_provably_zero
 from ..arithmetic.series import Series, map_function, valuation
+from ..recurrence.moving import from_d
 from ..recurrence.terms import trimmed
 from ..sage_types import FunctionField
 from .lattices import Generator, hermite_basis, lowest_degree, reduced
@@ -155,3 +156,11 @@ def d_dx(functions: FunctionField) -> Entry:
 
 def theta_over(functions: FunctionField) -> Entry:
     return Entry([Series(functions.zero()), Series(functions.one())])
+
+
+def operator_from(functions: FunctionField, derivation: str, coefficients: Sequence[Entry]) -> Entry:
+    """Return ``Σ coefficients[e]·θ^e``, or the same with d/dx if ``derivation`` is ``"D"``."""
+    if any(c.unknown or c.is_lazy or c.order > 0 for c in coefficients):
+        return polynomial_in((theta_over if derivation == "theta" else d_dx)(functions), coefficients)
+    known = [c.coefficient(0, functions) for c in coefficients]
+    return Entry(known if derivation == "theta" else from_d(known))

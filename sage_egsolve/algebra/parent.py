@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from operator import add, methodcaller, mul, sub, truediv
 
 from sage.categories.action import Action
@@ -24,7 +24,7 @@ from ..limits import Limits, integer
 from ..sage_types import Argument, Expression, Ring
 from .conversion import Converted, convert, least_ring
 from .element import ThetaOperator
-from .entries import Entry, d_dx, polynomial_in, theta_over
+from .entries import Entry, d_dx, operator_from, theta_over
 from .term_functions import TermFunction, rows_of
 
 Rows = list[dict[int, Entry]]
@@ -412,8 +412,8 @@ class ThetaAlgebra(UniqueRepresentation, Parent):
         algebra, tables = self._common(
             [rows or [[c if i == j else 0 for j in indices] for i in indices] for rows, c in zip(given, coefficients)]
         )
-        generator = (theta_over if derivation == "theta" else d_dx)(algebra._functions)
-        rows = [{j: polynomial_in(generator, [table[i][j] for table in tables]) for j in indices} for i in indices]
+        entry_of = partial(operator_from, algebra._functions, derivation)
+        rows = [{j: entry_of([table[i][j] for table in tables]) for j in indices} for i in indices]
         ring = algebra._coefficients if derivation == "theta" else replace(algebra._coefficients, has_poles=True)
         return algebra._with_size(size)._with_coefficients(ring)._from_rows(rows)
 

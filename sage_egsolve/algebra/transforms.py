@@ -1,18 +1,13 @@
-"""New values from an operator: its image of a function, its form at another point, its normal forms."""
+"""New values from an operator: its image of a function, and its normal forms."""
 
 import operator as python_operator
-from dataclasses import replace
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from sage.calculus.functional import diff
-from sage.rings.infinity import InfinityElement
 from sage.structure.element import parent
 from sage.symbolic.ring import SR
 
-from ..arithmetic.fields import is_algebraic_closure
-from ..arithmetic.promotion import common_field
 from ..arithmetic.rings import Coefficients, Kind, to_element
-from ..arithmetic.series import Series
 from ..arithmetic.vectors import safe_vector
 from ..expressions.meanings import Meanings
 from ..limits import Limits
@@ -24,8 +19,7 @@ from ..recurrence.terms import Terms
 from ..sage_types import Argument, SageValue
 from ..solutions.log_series import is_sequence
 from ..solutions.solution import Solution, frozen, log_series
-from .conversion import convert
-from .entries import Entry, d_dx, polynomial_in, theta_over
+from .entries import Entry
 from .rows import OperatorRows
 
 if TYPE_CHECKING:
@@ -81,38 +75,6 @@ def _images(operator: OperatorRows, values: list[Argument]) -> list[SageValue]:
             total += target._admitted(entry, algebra._coefficients) * entries[j]
         images.append(to_element(total.coefficient(0, target._functions), total.precision(0), target.base_ring()))
     return images
-
-
-def at(operator: OperatorRows, point: Argument, limits: Limits) -> "ThetaOperator":
-    algebra, ring = operator.parent(), operator.parent()._coefficients
-    is_infinite = isinstance(point, InfinityElement) or (parent(point) is SR and point.is_infinity())
-    if not is_infinite:
-        if is_algebraic_closure(parent(point)) and not is_algebraic_closure(ring.field):
-            # A number field is much faster than QQbar.
-            point = SR(point)
-        entry, own = convert(point, ring.variable, algebra.variable_name(), limits)
-        if entry.unknown or entry.order > 0 or not all(series.is_constant for series in entry.known):
-            raise ValueError(f"the point must be a constant or Infinity, not {point}")
-        if not entry:
-            return cast("ThetaOperator", operator)
-        ring = replace(ring, field=common_field(ring.field, own.field))
-    if not operator._is_exact:
-        raise TypeError("only an operator with polynomial or rational coefficients can move to another point")
-    functions = ring.functions
-    if is_infinite:
-        x, theta = ~functions.gen(), -theta_over(functions)
-    else:
-        x = functions.gen() + entry.over(functions).known[0].exact
-        theta = Entry([Series(x)]) * d_dx(functions)
-
-    def moved(entry: Entry) -> Entry:
-        coefficients = (series.exact for series in entry.over(functions).known)
-        return polynomial_in(
-            theta, [Entry([Series(functions(c.numerator()(x) / c.denominator()(x)))]) for c in coefficients]
-        )
-
-    rows = [{j: moved(entry) for j, entry in row.items()} for row in operator._rows]
-    return algebra._holding(rows, replace(ring, kind=Kind.EXACT))
 
 
 def _transformation(algebra: "ThetaAlgebra", elimination: Elimination) -> "ThetaOperator":

@@ -2,18 +2,32 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import count
+from weakref import WeakValueDictionary
 
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
+from sage.rings.complex_mpfr import ComplexField
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
-from ..sage_types import AlgebraicNumber, Field, FieldMap, FloatingNumber, Polynomial, Ring, SageVector, Scalar
-from .fields import fresh_name, is_parametric, names_in, polynomials_over
+from ..sage_types import (
+    AlgebraicNumber,
+    Field,
+    FieldMap,
+    FloatingNumber,
+    Polynomial,
+    Ring,
+    SageVector,
+    Scalar,
+)
+from .fields import fresh_name, is_number_field, is_parametric, names_in, polynomials_over
 from .parameter_extensions import parameter_extension
+
+_SEPARATING_BITS = 128
+_COPIES: WeakValueDictionary[tuple[Field, str, str], Field] = WeakValueDictionary()
 
 
 @dataclass(frozen=True)
@@ -111,11 +125,16 @@ def conjugates(root: Root, first_number: int) -> list[Conjugate]:
     names = (fresh_name(f"r{number}", names_in(root.base)) for number in count(first_number))
     if is_parametric(root.base):
         return _branches(root.field, root.base, names)
-    fields = [
-        NumberField(root.field.polynomial(), name, embedding=value, check=False)
-        for value, name in zip(_complex_generators(root), names)
-    ]
-    return [Conjugate(field, _copy_into(field), (field.gen(),)) for field in fields]
+    fields = [_embedded_copy(root, name, value) for value, name in zip(_complex_generators(root), names)]
+    return [Conjugate(field, _copy_into(field, root.field), (field.gen(),)) for field in fields]
+
+
+def _embedded_copy(root: Root, name: str, value: AlgebraicNumber) -> Field:
+    """Sage's own cache compares the embeddings exactly, which takes longer than to build the field."""
+    key = (root.field, name, str(value.n(100)))
+    if (field := _COPIES.get(key)) is None:
+        field = _COPIES[key] = NumberField(root.field.polynomial(), name, embedding=value, check=False)
+    return field
 
 
 def _branches(field: Field, base: Field, names: Iterator[str]) -> list[Conjugate]:
@@ -139,11 +158,38 @@ def _unchanged(value: Scalar) -> Scalar:
     return value
 
 
-def _copy_into(field: Field) -> FieldMap:
-    if field.degree() == 2:
-        return lambda value: field(value.list())
-    # The defining polynomials are equal, and a conversion by coordinates would cost long gcds.
+def _copy_into(field: Field, source: Field) -> FieldMap:
+    """The defining polynomials are equal, and a conversion by coordinates would cost long gcds."""
+    if field.degree() == 2 and field._standard_embedding != source._standard_embedding:
+        # A copy would keep the sign of the square root that its source has, and a product takes that of its left side.
+        return lambda value: field.one() * value._copy_for_parent(field)
     return lambda value: value._copy_for_parent(field)
+
+
+def approximate_value(value: Scalar, bits: int) -> FloatingNumber:
+    """As :func:`complex_value`, but with no exact arithmetic in ``QQbar``."""
+    field = value.parent()
+    if not (is_number_field(field) and field.is_absolute()):
+        return complex_value(value).n(bits)
+    # The coordinates may be far larger than the value.
+    coordinates = value.list()
+    spare = max(int(c.height().nbits()) for c in coordinates) + field.degree() * int(
+        field.polynomial().global_height() + 2
+    )
+    generator = _approximate_generator(field, 1 << (bits + 2 * spare).bit_length())
+    return sum(c * generator**k for k, c in enumerate(coordinates))
+
+
+@lru_cache(maxsize=256)
+def _approximate_generator(field: Field, bits: int) -> FloatingNumber:
+    """Newton's method, which is far quicker than Sage's intervals."""
+    polynomial, reached = field.polynomial(), _SEPARATING_BITS
+    value = complex_value(field.gen()).n(reached)
+    while reached < 2 * bits:
+        reached *= 2
+        value = ComplexField(reached)(value)
+        value -= polynomial(value) / polynomial.derivative()(value)
+    return value
 
 
 def complex_value(value: Scalar) -> AlgebraicNumber:

@@ -9,8 +9,9 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from ..sage_types import Polynomial, RationalNumber, Scalar
+from .cleared import ClearedPolynomials
 from .fields import has_parameters, is_algebraic_closure, is_parameter_extension, settled
-from .numerators import ClearedPolynomials, Numerators
+from .numerators import numerators_of
 
 
 def irreducible_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
@@ -123,7 +124,7 @@ def _component(polynomial: Polynomial) -> Polynomial:
     field = polynomial.base_ring()
     ring = polynomial.parent().change_ring(field.base_ring())
     if has_parameters(field):
-        numerators, _ = Numerators(field).clear(polynomial.list())
+        numerators, _ = numerators_of(field).clear(polynomial.list())
         powers = next(iter(numerators[-1].dict()))
         return ring([numerator[powers] for numerator in numerators])
     return ring([coefficient.list()[0] for coefficient in polynomial.monic().list()])

@@ -1,6 +1,7 @@
 """The fields of constants: what kind each is, and what its generators are called."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.number_field.number_field_base import NumberField
@@ -58,6 +59,7 @@ def fresh_name(name: str, taken: Iterable[str]) -> str:
     return name
 
 
+@lru_cache(maxsize=256)
 def polynomials_over(field: Field, name: str) -> Ring:
     """The ring ``field[name]``, with another name if that one is a generator of ``field``."""
     return PolynomialRing(field, fresh_name(name, names_in(field)))

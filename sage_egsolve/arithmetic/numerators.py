@@ -1,116 +1,157 @@
 """Common denominators, so that long computations run in a ring and take few gcds."""
 
-from collections.abc import Callable, Sequence
-from functools import reduce
-from typing import TypeVar
+from collections.abc import Sequence
+from functools import cache, reduce
 
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
-from ..sage_types import Field, Numerator, Polynomial, Ring, Scalar
-from .fields import has_parameters, settled
-
-Key = TypeVar("Key")
+from ..sage_types import Field, Numerator, Ring, Scalar
+from .fields import has_parameters, is_number_field, settled
+from .fractions import coprime_fraction
 
 
 class Numerators:
-    """A ring with gcds whose fractions are ``field``: integers, polynomials, or the field itself."""
+    """A ring with gcds whose fractions are ``field``. ``one`` is the denominator of its own elements."""
 
-    def __init__(self, field: Field) -> None:
+    has_scalar_denominators = False
+
+    def __init__(self, field: Field, ring: Ring) -> None:
         self.field = field
-        self.ring = ZZ if field is QQ else field.ring() if has_parameters(field) else field
-        self.gcd: Callable[[Numerator, Numerator], Numerator] = Integer.gcd if field is QQ else self._gcd
-        self.divide: Callable[[Numerator, Numerator], tuple[Numerator, Numerator]] = (
-            Integer.quo_rem if field is QQ else self._divide
-        )
+        self.ring = ring
+        self.one = ring.one()
 
-    def _divide(self, first: Numerator, second: Numerator) -> tuple[Numerator, Numerator]:
-        return (settled(first / second), 0) if self.ring is self.field else first.quo_rem(second)
+    def parts(self, value: Scalar) -> tuple[Numerator, Numerator]:
+        return value.numerator(), value.denominator()
 
-    def _gcd(self, first: Numerator, second: Numerator) -> Numerator:
-        # In a field all of `first` divides out, which keeps every denominator at 1.
-        return first if self.ring is self.field else first.gcd(second)
+    def fraction(self, numerator: Numerator, denominator: Numerator) -> Scalar:
+        return self.field(numerator, denominator)
+
+    def solve(self, total: Numerator, pivot: Numerator) -> tuple[Numerator, Numerator | None]:
+        """The numerator of total/pivot in lowest terms, and its denominator unless that is 1."""
+        quotient, remainder = total.quo_rem(pivot)
+        if not remainder:
+            return quotient, None
+        common = pivot.gcd(remainder)
+        return total // common, pivot // common
+
+    def common_factor(self, denominator: Numerator, numerator: Numerator) -> Numerator:
+        return denominator.gcd(numerator)
+
+    def without(self, numerator: Numerator, factor: Numerator) -> Numerator:
+        return numerator // factor
 
     def lcm(self, first: Numerator, second: Numerator) -> Numerator:
-        return first if first == second else first * (second // self.gcd(second, first))
+        return first if first == second else first * (second // second.gcd(first))
 
     def clear(self, values: Sequence[Scalar]) -> tuple[list[Numerator], Numerator]:
         """Return numerators, and one denominator for all of them."""
-        if self.ring is self.field:
-            return list(values), self.ring.one()
-        denominators = [value.denominator() for value in values]
-        common = reduce(self.lcm, reversed(denominators), self.ring.one())
-        return [v.numerator() * (common // d) for v, d in zip(values, denominators)], common
+        pairs = list(map(self.parts, values))
+        common = reduce(self.lcm, (denominator for _, denominator in reversed(pairs)), self.one)
+        return [numerator if d == common else numerator * (common // d) for numerator, d in pairs], common
 
+
+class _Integers(Numerators):
     def fraction(self, numerator: Numerator, denominator: Numerator) -> Scalar:
-        if self.ring is ZZ:
-            return numerator / denominator
-        if self.ring is self.field:
-            return settled(numerator / denominator)
-        return self.field(numerator, denominator)
+        return Rational(numerator) if denominator.is_one() else numerator / denominator
+
+    def clear(self, values: Sequence[Scalar]) -> tuple[list[Numerator], Numerator]:
+        common = reduce(Integer.lcm, {value.denominator() for value in values}, self.one)
+        return [(value * common).numerator() for value in values], common
 
 
-class ClearedPolynomials:
-    """
-    Polynomials over a field, without denominators: in ``ZZ[n]``, or with the parameters as variables.
+class _IntegerPolynomials(Numerators):
+    """For one parameter over the rationals. FLINT's gcds in ZZ[a] keep the numbers short too."""
 
-    Euclid's algorithm over a field of fractions swells; FLINT and Singular have modular gcds for these rings.
-    """
-
-    def __init__(self, polynomials: Ring) -> None:
-        self.polynomials = polynomials
-        self.field = polynomials.base_ring()
-        if self.field is QQ:
-            self.ring = polynomials.change_ring(ZZ)
-        elif has_parameters(self.field):
-            names = self.field.variable_names() + polynomials.variable_names()
-            self.ring = PolynomialRing(self.field.base_ring(), names)
-        else:
-            self.ring = polynomials
-
-    def lift(self, polynomials: Sequence[Polynomial]) -> tuple[list[Numerator], Scalar]:
-        """Return the polynomials times one constant, and that constant."""
-        if self.field is QQ:
-            scale = reduce(Integer.lcm, (p.denominator() for p in polynomials), ZZ.one())
-            return [(p * scale).numerator() for p in polynomials], QQ(scale)
-        if not has_parameters(self.field):
-            return list(polynomials), self.field.one()
-        numerators, scale = Numerators(self.field).clear([c for p in polynomials for c in p.list()])
-        remaining = iter(numerators)
-        lifted = [self._join([next(remaining) for _ in range(p.degree() + 1)]) for p in polynomials]
-        return lifted, self.field(scale)
-
-    def _join(self, coefficients: list[Numerator]) -> Numerator:
-        single = self.field.ngens() == 1
-        return self.ring(
-            {
-                ((powers, degree) if single else (*powers, degree)): number
-                for degree, coefficient in enumerate(coefficients)
-                for powers, number in coefficient.dict().items()
-            }
+    def parts(self, value: Scalar) -> tuple[Numerator, Numerator]:
+        above, below, ring = value.numerator(), value.denominator(), self.ring
+        scale = above.denominator().lcm(below.denominator())
+        return ring.element_class(ring, (above * scale).list()), (
+            self.one if below.is_one() and scale.is_one() else ring.element_class(ring, (below * scale).list())
         )
 
-    def lower(self, polynomial: Polynomial) -> Polynomial:
-        if not has_parameters(self.field):
-            return self.polynomials(polynomial)
-        single = self.field.ngens() == 1
-        coefficients: dict[int, dict[int | tuple[int, ...], Scalar]] = {}
-        for (*powers, degree), number in polynomial.dict().items():
-            coefficients.setdefault(degree, {})[powers[0] if single else tuple(powers)] = number
-        return self.polynomials({k: self.field(self.field.ring()(c)) for k, c in coefficients.items()})
+    def fraction(self, numerator: Numerator, denominator: Numerator) -> Scalar:
+        if not numerator:
+            return self.field.zero()
+        common, ring = numerator.gcd(denominator), self.field.ring()
+        return coprime_fraction(self.field, *(ring.element_class(ring, p // common) for p in (numerator, denominator)))
 
-    def primitive(self, row: dict[Key, Numerator]) -> dict[Key, Numerator]:
-        """Divide a sparse row of lifted polynomials by its content."""
-        content = self.ring.zero()
-        for entry in sorted(row.values(), key=lambda p: p.degree()):
-            content = content.gcd(entry)
-            if content.is_one():
-                return row
-        return {key: entry // content for key, entry in row.items()}
+    def solve(self, total: Numerator, pivot: Numerator) -> tuple[Numerator, Numerator | None]:
+        common = pivot.gcd(total)
+        factor = pivot // common
+        if factor.is_unit():
+            return total // pivot, None
+        return total if common.is_one() else total // common, factor
 
-    def lowered_primitive(self, row: dict[Key, Polynomial]) -> dict[Key, Polynomial]:
-        """Divide a sparse row of polynomials over the field by its content."""
-        lifted = self.primitive(dict(zip(row, self.lift(list(row.values()))[0])))
-        return {key: self.lower(entry) for key, entry in lifted.items()}
+
+class _AlgebraicNumbers(Numerators):
+    """The elements of a number field with integer coordinates, over integer denominators."""
+
+    has_scalar_denominators = True
+
+    def __init__(self, field: Field) -> None:
+        super().__init__(field, field)
+        self.one = ZZ.one()
+        self._polynomials = ZZ["x"]
+        self._is_quadratic = field.degree() == 2
+        self._is_integral = field.polynomial().is_monic() and field.polynomial().denominator() == 1
+
+    def parts(self, value: Scalar) -> tuple[Numerator, Numerator]:
+        denominator = value.denominator()
+        return value if denominator.is_one() else value * denominator, denominator
+
+    def fraction(self, numerator: Numerator, denominator: Numerator) -> Scalar:
+        return numerator * ~denominator
+
+    def without(self, numerator: Numerator, factor: Numerator) -> Numerator:
+        return numerator * ~factor
+
+    def solve(self, total: Numerator, pivot: Numerator) -> tuple[Numerator, Numerator | None]:
+        """Sage's own cancelling would begin with a gcd of two long coordinates, where one with the short norm does."""
+        if not total:
+            return total, None
+        cofactor, norm = self.parts(~pivot)
+        total *= cofactor
+        if self._is_quadratic or not self._is_integral:
+            total, factor = self.parts(total * ~norm)
+        else:
+            coordinates = [c.numerator() for c in total.list()]
+            common = reduce(Integer.gcd, coordinates, norm)
+            factor = norm // common
+            if not common.is_one():
+                total = self.field._element_class(self.field, self._polynomials([c // common for c in coordinates]))
+        return total, None if factor.is_one() else factor
+
+    def common_factor(self, denominator: Numerator, numerator: Numerator) -> Numerator:
+        return denominator // self.fraction(numerator, denominator).denominator().gcd(denominator)
+
+
+class _WholeField(Numerators):
+    """Where there is no smaller ring to go to, every denominator is 1."""
+
+    def parts(self, value: Scalar) -> tuple[Numerator, Numerator]:
+        return value, self.one
+
+    def fraction(self, numerator: Numerator, denominator: Numerator) -> Scalar:
+        return settled(numerator / denominator)
+
+    def solve(self, total: Numerator, pivot: Numerator) -> tuple[Numerator, Numerator | None]:
+        return settled(total / pivot), None
+
+    def common_factor(self, denominator: Numerator, numerator: Numerator) -> Numerator:
+        return denominator
+
+
+@cache
+def numerators_of(field: Field) -> Numerators:
+    if field is QQ:
+        return _Integers(field, ZZ)
+    if is_number_field(field) and field.is_absolute():
+        return _AlgebraicNumbers(field)
+    if not has_parameters(field):
+        return _WholeField(field, field)
+    if field.ngens() == 1 and field.base_ring() is QQ:
+        return _IntegerPolynomials(field, field.ring().change_ring(ZZ))
+    return Numerators(field, field.ring())

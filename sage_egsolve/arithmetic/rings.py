@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import lru_cache
 
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.function_field.function_field_rational import RationalFunctionField
@@ -30,6 +31,7 @@ class Kind(IntEnum):
     TRUNCATED = 2
 
 
+@lru_cache(maxsize=256)
 def functions_over(field: Field, variable: str) -> FunctionField:
     """The field of rational functions ``field(variable)``."""
     return PolynomialRing(field, variable).fraction_field()

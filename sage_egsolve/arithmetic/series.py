@@ -10,6 +10,7 @@ from functools import cached_property
 from operator import mul
 
 from ..sage_types import Field, FieldMap, FunctionField, RationalFunction, Ring, Scalar
+from .fractions import coprime_fraction, fraction_product, fraction_sum, times_monomial
 
 # Up to this many new coefficients of a product are cheaper one by one than by a polynomial product.
 _FEW = 8
@@ -32,7 +33,7 @@ def map_function(function: RationalFunction, functions: FunctionField, embed: Fi
     numerator, denominator = (
         functions.ring()([embed(c) for c in part.list()]) for part in (function.numerator(), function.denominator())
     )
-    return functions(numerator, denominator)
+    return coprime_fraction(functions, numerator, denominator)
 
 
 class Stream:
@@ -189,7 +190,7 @@ class _Expansion(Stream):
         self._numerator = numerator >> numerator.valuation()
         self._denominator = denominator >> denominator.valuation()
         self.is_finite = self._denominator.degree() == 0
-        self._values = (self._numerator * ~self._denominator[0]).list() if self.is_finite else []
+        self._values = self._numerator.list() if self.is_finite else []
         self.stop = self.start + len(self._values) if self.is_finite else None
 
     def read(self, first: int, stop: int) -> list[Scalar]:
@@ -303,7 +304,7 @@ class Series:
         lazy = dict(self.lazy)
         for key, scalar in other.lazy.items():
             lazy[key] = lazy[key] + scalar if key in lazy else scalar
-        return Series(self.exact + other.exact, lazy)
+        return Series(fraction_sum(self.exact, other.exact), lazy)
 
     def __neg__(self) -> "Series":
         return Series(-self.exact, {key: -scalar for key, scalar in self.lazy.items()})
@@ -315,7 +316,11 @@ class Series:
         if not self or not other:
             return other if self else self
         if not self.lazy and not other.lazy:
-            return Series(self.exact * other.exact)
+            for monomial, series in ((self.exact, other.exact), (other.exact, self.exact)):
+                if monomial.numerator().is_term() and monomial.denominator().is_term():
+                    scalar = monomial.numerator().leading_coefficient()
+                    return Series(times_monomial(series, scalar, valuation(monomial)))
+            return Series(fraction_product(self.exact, other.exact))
         for monomial, series in ((self, other), (other, self)):
             if monomial.is_monomial:
                 return series.scaled(monomial[monomial.start], monomial.start)
@@ -327,7 +332,7 @@ class Series:
         if self.exact and abs(shift) > _FARTHEST_EXACT:
             stream = Series.of_stream(self.exact.parent(), self._expansion)
             return (stream + Series(self.exact.parent().zero(), self.lazy)).scaled(scalar, shift)
-        exact = self.exact and self.exact * scalar * self.exact.parent().gen() ** shift
+        exact = self.exact and times_monomial(self.exact, scalar, shift)
         return Series(exact, {(stream, k + shift): c * scalar for (stream, k), c in self.lazy.items()})
 
     def substituted(self, step: int, scale: Scalar = 1) -> "Series":

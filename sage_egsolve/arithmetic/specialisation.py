@@ -1,6 +1,7 @@
 """Maps from a field of constants to a small one. A polynomial that is nonzero there is nonzero."""
 
 from contextlib import suppress
+from functools import lru_cache
 from random import Random
 
 from sage.arith.misc import previous_prime
@@ -14,6 +15,7 @@ from .fields import has_parameters, is_algebraic_closure, is_parameter_extension
 _PRIME_BOUND = 2**23
 
 
+@lru_cache(maxsize=256)
 def specialisation(field: Field, attempt: int) -> tuple[Ring, FieldMap]:
     """
     A prime field and a homomorphism into it, which raises ``ZeroDivisionError`` outside its local ring.

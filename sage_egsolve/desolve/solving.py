@@ -44,7 +44,7 @@ def _solve_in(problem: Problem, request: Request, ramification: int, constants: 
         raise _needs_keyword(problem)
     require_independent(problem, system.operator, keywords)
     local = local_problem(system.operator)
-    check_leading_terms(constants, local.elimination(limits))
+    check_leading_terms(constants, local.solving(limits))
     slopes = all_slopes(problem, system.operator, keywords) if request.exponential else None
     classes = local.regular_classes(limits) if slopes is None else formal_classes(slopes)
     if constants.treatment.are_related or request.exponential:

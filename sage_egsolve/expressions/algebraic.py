@@ -6,13 +6,13 @@ from math import lcm, prod
 
 from sage.matrix.constructor import matrix
 from sage.rings.finite_rings.finite_field_constructor import GF
-from sage.rings.number_field.number_field import NumberField
-from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
+from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.symbolic.constants import I, pi
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
+from ..arithmetic.closure import embedded_field
 from ..sage_types import Expression, Field, RationalNumber, Scalar
 
 # An atom is a radical, or another algebraic number that is no sum or product. Its text ↦ itself and its degree.
@@ -77,12 +77,9 @@ def degree_bound(atoms: Atoms) -> int:
 
 def number_field(numbers: list[Expression]) -> tuple[Field, list[Scalar], list[Expression]]:
     """The embedded field of some algebraic numbers, their images, and its power basis written in them."""
-    field, images, embedding = number_field_elements_from_algebraics(list(map(QQbar, numbers)), minimal=True)
+    field, images = embedded_field(list(map(QQbar, numbers)))
     if field is QQ:
         return QQ, images, [SR.one()]
-    value = QQbar(embedding(field.gen()))
-    field = NumberField(field.polynomial(), "alpha_", embedding=AA(value) if value.imag() == 0 else value)
-    images = [field(image.list()) for image in images]
     monomials = [(field.one(), SR.one())]
     for monomial, spelling in monomials:
         for image, number in zip(images, numbers):

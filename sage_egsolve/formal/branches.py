@@ -56,8 +56,8 @@ class Branch:
     @cached_property
     def first_vertex(self) -> Vertex:
         """Its count is the number of solutions whose exponential part ends here."""
-        elimination = self.local.elimination(self.limits)
-        return Vertex(elimination.regular_count, self._offset + sum(step.shift for step in elimination.steps))
+        elimination = self.local.solving(self.limits)
+        return Vertex(elimination.regular_count, self._offset + elimination.height)
 
     def tangent(self, slope: RationalNumber) -> Tangent:
         found = tangent(self.local.terms.cleared, slope)

@@ -49,7 +49,7 @@ def _classes(polygon: Polygon) -> list[SolutionClass]:
     others: list[SolutionClass] = [
         ExponentialClass(space, frame)
         for branch in trunk.leaves(polygon.edges)
-        for space in regular_spaces(branch.local.elimination(trunk.limits), trunk.limits)
+        for space in regular_spaces(branch.local.solving(trunk.limits), trunk.limits)
         for frame in frames(branch, space.exponents.root, named)
     ]
     return regular + sorted(others, key=lambda owner: (owner.rank, exponent_key(owner.root.value + owner.lowest)))

@@ -38,10 +38,10 @@ class Frame:
 
     def term(self, value: Scalar, degree: int) -> Scalar:
         """The coefficient of x^(degree/q), from that of the same power of the branch's variable."""
-        if self._period and not degree % self._period:
-            return self.constant(value)
-        power = self.stretch.value ** (degree % self._period if self._period else degree)
-        return self.copy.convert(self.stretch.embed(value) * power)
+        degree = degree % self._period if self._period else degree
+        if self.stretch.field is not self.stretch.base:
+            value = self.stretch.embed(value)
+        return self.copy.convert(value * self.stretch.value**degree if degree and value else value)
 
     @cached_property
     def _period(self) -> int | None:

@@ -19,7 +19,7 @@ def formal_particular(local: LocalProblem, right: LogSeries, logs: bool, limits:
     if not logs:
         raise ValueError("there is no Laurent solution for this right-hand side: it is no Laurent series itself")
     # This proves the rank for the twisted system too.
-    local.elimination(limits)
+    local.solving(limits)
     right, embed = right.admitting(local.terms.field)
     twist, terms = Twist(right.root.field, embed, right.exponential, right.ramification), local.terms
     factors = [twist.of_series(Series(m)).scaled(1, s) for m, s in zip(terms.multipliers, twist.shifts(terms.cleared))]

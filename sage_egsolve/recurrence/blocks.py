@@ -6,12 +6,19 @@ from functools import cached_property
 from sage.combinat.permutation import Permutation
 from sage.misc.misc_c import prod
 
-from ..arithmetic.numerators import ClearedPolynomials
+from ..arithmetic.cleared import ClearedPolynomials
 from ..sage_types import Polynomial, Ring
 from .terms import Row
 
 
-def _matching(pattern: Sequence[Collection[int]]) -> dict[int, int]:
+class NoMatching(Exception):
+    """Some rows of a pattern have entries in ``columns`` only, which are fewer than they are."""
+
+    def __init__(self, columns: Collection[int]) -> None:
+        self.columns = columns
+
+
+def matching(pattern: Sequence[Collection[int]]) -> dict[int, int]:
     """A row for each column, found by augmenting paths."""
     row_of: dict[int, int] = {}
     for first in range(len(pattern)):
@@ -25,7 +32,7 @@ def _matching(pattern: Sequence[Collection[int]]) -> dict[int, int]:
             reached.update(dict.fromkeys(new, (row_of[column], column)))
             queue += new
         else:
-            raise AssertionError("a matrix of full rank has a perfect matching")
+            raise NoMatching(reached)
         last: int | None = column
         while last is not None:
             row_of[last], last = reached[last]
@@ -38,7 +45,7 @@ def triangular_blocks(pattern: Sequence[Collection[int]]) -> list[tuple[list[int
 
     The rows of a block have entries in its own columns and in those of earlier blocks only.
     """
-    row_of, columns = _matching(pattern), range(len(pattern))
+    row_of, columns = matching(pattern), range(len(pattern))
     # For each column, the bits of all columns that it depends on. Those of one block have the same.
     needs = [sum(1 << j for j in pattern[row_of[column]]) for column in columns]
     for k in columns:
@@ -105,6 +112,6 @@ def diagonal_blocks(ring: Ring, matrix: Sequence[Row]) -> list[Block]:
 
 
 def determinant(blocks: list[Block]) -> Polynomial:
-    matching = sorted(pair for block in blocks for pair in zip(block.rows, block.columns))
-    sign = Permutation([column + 1 for _, column in matching]).sign()
+    pairs = sorted(pair for block in blocks for pair in zip(block.rows, block.columns))
+    sign = Permutation([column + 1 for _, column in pairs]).sign()
     return sign * prod(block.determinant for block in blocks)

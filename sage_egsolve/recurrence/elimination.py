@@ -19,7 +19,7 @@ from ..sage_types import Polynomial
 from .blocks import Block, diagonal_blocks
 from .equations import Equation
 from .kernels import reductions
-from .row_reduction import RowReduction
+from .row_reduction import RowReduction, has_independent_frontal_rows
 from .terms import Row, Terms
 
 # An exact system that has cost this much work is checked for full rank before it costs more.
@@ -77,6 +77,15 @@ class Elimination:
         return int(sum(degrees))
 
     @cached_property
+    def originals(self) -> list[Equation]:
+        return [Equation.original(self.terms, i) for i in range(self.terms.size)]
+
+    @property
+    def height(self) -> int:
+        """The valuation of the Dieudonné determinant of the system with cleared rows."""
+        return self.given.gain + sum(step.shift for step in self.steps)
+
+    @cached_property
     def triangular(self) -> list[Solved]:
         """Consequences of ``equations`` that give the unknowns one by one."""
         return [
@@ -127,7 +136,7 @@ class _Budget:
         elif self._shifts > sum((stop or 1) - 1 for stop in self._terms.stops):
             raise dependent_equations()
         elif self._work > _WORK_BEFORE_RANK_CHECK * self._terms.size**2:
-            if len(RowReduction(self._terms).rows) < self._terms.size:
+            if not has_independent_frontal_rows(self._terms) and len(RowReduction(self._terms).rows) < self._terms.size:
                 raise dependent_equations()
             self._has_full_rank = True
 

@@ -4,6 +4,10 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TypeVar
 
+from sage.arith.functions import lcm
+
+from ..arithmetic.fields import has_parameters
+from ..arithmetic.fractions import coprime_fraction
 from ..sage_types import Polynomial, SageValue, Scalar
 from .terms import Row, Terms, latest
 
@@ -18,11 +22,28 @@ def sparse_sum(items: Iterable[tuple[Key, SageValue]]) -> dict[Key, SageValue]:
     return {key: value for key, value in total.items() if value}
 
 
+def minus(vector: dict[Key, Scalar], factor: Scalar, other: dict[Key, Scalar]) -> dict[Key, Scalar]:
+    result = dict(vector)
+    for key, value in other.items():
+        if total := result.pop(key, 0) - factor * value:
+            result[key] = total
+    return result
+
+
 def translated(polynomial: Polynomial, shift: Scalar) -> Polynomial:
     """Return ``polynomial(n + shift)``."""
     if not shift or polynomial.degree() < 1:
         return polynomial
-    return polynomial(polynomial.parent()([shift, 1]))
+    ring, field = polynomial.parent(), polynomial.base_ring()
+    if not (has_parameters(field) and field.ngens() == 1 and (shift := field(shift)).denominator().is_one()):
+        return polynomial(ring([shift, 1]))
+    # On numerators no sum takes a gcd.
+    common = lcm([c.denominator() for c in polynomial.list()])
+    values, step = [c.numerator() * (common // c.denominator()) for c in polynomial.list()], shift.numerator()
+    for done in range(len(values) - 1):
+        for k in reversed(range(done, len(values) - 1)):
+            values[k] += step * values[k + 1]
+    return ring([coprime_fraction(field, c, common) if common.is_one() else field(c, common) for c in values])
 
 
 class Equation:
@@ -65,11 +86,11 @@ class Equation:
 
     def partial_term(self, lag: int, stop: int) -> Row:
         """As :meth:`term`, for the system cut before degree ``stop``."""
-        products = []
+        products: list[tuple[int, Polynomial]] = []
         for (shift, i), polynomial in self.combination.items():
             if lag + shift < stop and (row := self.terms.row(i, lag + shift)):
                 factor = translated(polynomial, lag)
-                products += [(j, factor * entry) for j, entry in row.items()]
+                products += row.items() if factor.is_one() else [(j, factor * entry) for j, entry in row.items()]
         return sparse_sum(products)
 
     def shifted(self, count: int) -> "Equation":

@@ -7,8 +7,8 @@ from random import Random
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
+from ..arithmetic.cleared import ClearedPolynomials
 from ..arithmetic.fields import has_parameters
-from ..arithmetic.numerators import ClearedPolynomials
 from ..arithmetic.specialisation import specialisation
 from ..sage_types import Field, Polynomial, Ring, Scalar
 from .equations import sparse_sum
@@ -32,6 +32,10 @@ def reductions(rows: dict[int, Row], ring: Ring, choose: Callable[[Row], int]) -
         unit = leading.sign() if cleared.field is QQ else 1 if has_parameters(cleared.field) else ~leading
         yield chosen, {j: entry * unit for j, entry in dependency.items()}
         pending = [_eliminated(other, lifted, chosen, cleared) for other in pending]
+
+
+def are_independent(rows: dict[int, Row], ring: Ring) -> bool:
+    return not _dependencies(rows, ClearedPolynomials(ring))
 
 
 def _eliminated(row: Row, pivot: Row, key: int, cleared: ClearedPolynomials) -> Row:
@@ -70,8 +74,7 @@ def _evaluation(field: Field, attempt: int) -> tuple[Ring, Callable[[Polynomial]
     target, image = specialisation(field, attempt)
     if field is QQ:
         return target, lambda polynomial: target(polynomial(point))
-    polynomials = target["n"]
-    return target, lambda polynomial: polynomials([image(c) for c in polynomial.list()])(point)
+    return target, lambda polynomial: sum(image(c) * point**k for k, c in enumerate(polynomial.list()))
 
 
 def _circuits(rows: dict[int, Row], field: Field, attempt: int) -> list[list[int]]:
@@ -114,4 +117,4 @@ def _dependency(rows: dict[int, Row], last: int, cleared: ClearedPolynomials) ->
             common = total.gcd(pivot[key])
             scale = pivot[key] // common
             dependency = {i: scale * p for i, p in dependency.items()} | {key: -total // common}
-    return dependency
+    return cleared.primitive(dependency) if has_parameters(cleared.field) else dependency

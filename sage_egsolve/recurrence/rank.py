@@ -1,17 +1,9 @@
-"""Rank, width, dimension and singular points, from EG and row reduction."""
+"""Rank, width and dimension, from EG and row reduction."""
 
-from sage.arith.functions import lcm
-from sage.arith.misc import gcd
-from sage.combinat.combinat import stirling_number2
-
-from ..arithmetic.numerators import ClearedPolynomials
 from ..errors import LimitError, RankError
 from ..limits import Limits
-from ..sage_types import Polynomial, Ring
-from .blocks import determinant, diagonal_blocks
 from .elimination import Elimination, dependent_equations, eliminate
-from .equations import sparse_sum
-from .row_reduction import ExactRow, RowReduction, exact_row
+from .row_reduction import RowReduction, has_independent_frontal_rows
 from .terms import Terms
 
 
@@ -68,40 +60,8 @@ def require_row_reduced(lazy: Terms, limits: Limits) -> None:
 
 
 def dimension(terms: Terms, limits: Limits) -> int:
-    if terms.is_exact:
+    if not terms.is_exact:
+        require_row_reduced(terms, limits)
+    elif not has_independent_frontal_rows(terms):
         return sum(full_row_reduction(terms).orders().values())
-    require_row_reduced(terms, limits)
     return sum(terms.orders)
-
-
-def singular_polynomial(exact: Terms, with_right_sides: bool) -> Polynomial:
-    """
-    A polynomial that vanishes at every pole of a coefficient and every finite singular point of a solution.
-
-    ``with_right_sides`` adds the common factors of rows, which make ``L(y) = b`` singular only for nonzero b.
-    """
-    ring, reduction = exact.functions.ring(), full_row_reduction(exact)
-    factors = [determinant(diagonal_blocks(ring, [_frontal_row_in_d(row, ring) for row in reduction.rows.values()]))]
-    for row in exact.rows:
-        coefficients = _in_d(exact_row(row), exact.functions).values()
-        factors += {c.denominator() for c in coefficients}
-        if with_right_sides:
-            factors.append(gcd([c.numerator() for c in coefficients]))
-    if with_right_sides:
-        factors += [content >> content.valuation() for content in reduction.contents]
-    return lcm(factors)
-
-
-def _in_d(row: ExactRow, ring: Ring) -> ExactRow:
-    """Rewrite a row in powers of d/dx: θ^e = Σ S(e, k)·x^k·D^k."""
-    return sparse_sum(
-        ((k, j), stirling_number2(power, k) * ring.gen() ** k * entry)
-        for (power, j), entry in row.items()
-        for k in range(power + 1)
-    )
-
-
-def _frontal_row_in_d(row: ExactRow, ring: Ring) -> dict[int, Polynomial]:
-    primitive = ClearedPolynomials(ring).lowered_primitive(_in_d(row, ring))
-    order = max(power for power, _ in primitive)
-    return {j: entry for (power, j), entry in primitive.items() if power == order}

@@ -1,10 +1,10 @@
 """Row reduction of exact systems with respect to θ. It decides rank and dimension."""
 
-from ..arithmetic.numerators import ClearedPolynomials
+from ..arithmetic.cleared import ClearedPolynomials
 from ..arithmetic.series import Series, apply_theta
 from ..sage_types import FunctionField, Polynomial, RationalFunction
 from .equations import sparse_sum
-from .kernels import reductions
+from .kernels import are_independent, reductions
 from .terms import Terms, trimmed
 
 # A row of an exact operator: (power of θ, column) ↦ polynomial or rational function.
@@ -26,6 +26,12 @@ def exact_terms(functions: FunctionField, rows: list[ExactRow]) -> Terms:
             for row in rows
         ],
     )
+
+
+def has_independent_frontal_rows(exact: Terms) -> bool:
+    ring = exact.functions.ring()
+    rows = exact.frontal().cleared.rows
+    return are_independent({i: {j: ring(s.exact) for j, (s,) in row.items()} for i, row in enumerate(rows)}, ring)
 
 
 def _order(row: ExactRow) -> int:

@@ -4,8 +4,10 @@ from functools import cached_property, reduce
 from typing import TypeVar
 
 from ..arithmetic.fields import polynomials_over
+from ..arithmetic.fractions import almost_coprime_fraction, coprime_fraction
+from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series
-from ..sage_types import FunctionField, Polynomial, RationalFunction
+from ..sage_types import Field, FieldMap, FunctionField, Polynomial, RationalFunction
 
 Coefficient = TypeVar("Coefficient")
 # A row of an operator: column ↦ coefficients of 1, θ, θ², ... Entries that are zero as written are absent.
@@ -16,6 +18,10 @@ Row = dict[int, Polynomial]
 
 class Terms:
     """A square system, read row by row and term by term. ``functions`` is the field K(x)."""
+
+    # See :class:`~.shearing.Sheared`. ``gain`` is what it adds to the valuation of the determinant by itself.
+    shear: list[int] | None = None
+    gain = 0
 
     def __init__(self, functions: FunctionField, rows: list[OperatorRow]) -> None:
         self.functions = functions
@@ -62,31 +68,48 @@ class Terms:
         return self._read[row, degree]
 
     @cached_property
+    def _denominators(self) -> list[tuple[Polynomial, list[Polynomial]]]:
+        """For each exact row, a common denominator with the constant term 1, and the different ones apart from x."""
+        found = []
+        for i in range(self.size):
+            own: list[Polynomial] = []
+            for series in self._series(i) if not any(series.lazy for series in self._series(i)) else ():
+                if (part := _unit_part(series)).degree() > 0 and part not in own:
+                    own.append(part)
+            common = reduce(_lcm, sorted(own, key=lambda p: -p.degree()), self.functions.ring().one())
+            found.append((common * ~common[0], own))
+        return found
+
+    @cached_property
     def multipliers(self) -> list[RationalFunction]:
         """For each row, the function that makes it start at degree 0, and polynomial if it is exact."""
-        x = self.functions.gen()
-        multipliers = []
-        for i, start in enumerate(self.starts):
-            denominator = self.functions.ring().one()
-            if not any(series.lazy for series in self._series(i)):
-                denominators = (series.exact.denominator() for series in self._series(i))
-                denominator = reduce(_lcm, denominators, denominator)
-                denominator >>= denominator.valuation()
-            multipliers.append(self.functions(denominator * ~denominator[0]) / x**start)
-        return multipliers
+        one = self.functions.ring().one()
+        pairs = zip(self._denominators, self.starts)
+        return [almost_coprime_fraction(self.functions, common, one, -start) for (common, _), start in pairs]
 
     @cached_property
     def cleared(self) -> "Terms":
         """The system with each row times its multiplier."""
-        return Terms(
-            self.functions,
-            [
-                row
-                if multiplier.is_one()
-                else {j: tuple(Series(multiplier) * series for series in entry) for j, entry in row.items()}
-                for row, multiplier in zip(self.rows, self.multipliers)
-            ],
-        )
+        return Terms(self.functions, list(map(self._cleared_row, range(self.size))))
+
+    def _cleared_row(self, i: int) -> OperatorRow:
+        (common, own), start = self._denominators[i], self.starts[i]
+        if not own:
+            shifted = {j: tuple(series.scaled(1, -start) for series in entry) for j, entry in self.rows[i].items()}
+            return shifted if start else self.rows[i]
+        cofactors = [common // denominator for denominator in own]
+
+        def cleared(series: Series) -> Series:
+            part, power = _unit_part(series), series.exact.denominator().valuation()
+            numerator = series.exact.numerator() * (cofactors[own.index(part)] if part.degree() > 0 else common)
+            return Series(coprime_fraction(self.functions, numerator.shift(-power - start), common.parent().one()))
+
+        return {j: tuple(map(cleared, entry)) for j, entry in self.rows[i].items()}
+
+    def over(self, field: Field, embed: FieldMap) -> "Terms":
+        functions = functions_over(field, self.functions.variable_name())
+        rows = [{j: tuple(s.over(functions, embed) for s in entry) for j, entry in row.items()} for row in self.rows]
+        return Terms(functions, rows)
 
     def truncation(self, degree: int) -> "Terms":
         """The exact system of the terms up to ``degree``."""
@@ -122,4 +145,11 @@ def latest(stops: list[int | None]) -> int | None:
 
 
 def _lcm(first: Polynomial, second: Polynomial) -> Polynomial:
+    if first.degree() < 1:
+        return second
     return first if not first % second else first.lcm(second)
+
+
+def _unit_part(series: Series) -> Polynomial:
+    denominator = series.exact.denominator()
+    return denominator >> denominator.valuation()

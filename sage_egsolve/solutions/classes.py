@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from sage.misc.verbose import get_verbose, verbose
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
+from ..arithmetic.closure import into_closure
 from ..arithmetic.exponentials import Exponential
-from ..arithmetic.extensions import Conjugate, Root, complex_value, conjugates, root_in
+from ..arithmetic.extensions import Conjugate, Root, approximate_value, complex_value, conjugates, root_in
 from ..arithmetic.factors import as_rational
 from ..arithmetic.fields import is_algebraic_closure, is_parametric
 from ..arithmetic.promotion import embeds
@@ -18,7 +20,7 @@ from ..arithmetic.series import Series
 from ..expressions.meanings import Meanings
 from ..limits import Limits
 from ..recurrence.elimination import Elimination
-from ..sage_types import Argument, RationalNumber, Scalar
+from ..sage_types import Argument, Field, RationalNumber, Scalar
 from ..solver.exponents import ExponentClass, class_roots
 from ..solver.plain import Monomial
 from ..solver.spaces import Space
@@ -34,7 +36,7 @@ def exponent_key(exponent: Scalar) -> tuple[RationalNumber, ...]:
     if is_parametric(field):
         return (1,)
     # Rounded, since deciding that two real parts are equal would take a splitting field.
-    value = complex_value(exponent).n(200)
+    value = approximate_value(exponent, 200)
     return (0, *((part * 2**100).round() / 2**100 for part in (value.real(), value.imag())))
 
 
@@ -99,6 +101,13 @@ class SolutionClass:
     def _new_value(self, leading: Monomial) -> LogSeries:
         return LogSeries(replace(self.root, value=self.root.value + leading[0]), self.space.parts(leading, self._copy))
 
+    def in_closure(self, closure: Field) -> "SolutionClass":
+        """This class over ``QQbar`` or ``AA``, from its embedded number field. A complex exponent leaves ``AA``."""
+        own = closure if closure.has_coerce_map_from(self.root.field) else QQbar
+        image, convert = into_closure(self.root.field, own), self._copy.convert
+        copy = Conjugate(own, lambda c: image(convert(c)))
+        return SolutionClass(self.space, Root(closure, own, own, image(self.root.value)), copy)
+
     def laurent(self, leading: Monomial) -> list[Series]:
         """The components of a basis solution of the class of 0 without logarithms."""
         (components,), shift = self.value(leading).parts, leading[0]
@@ -129,10 +138,14 @@ def laurent_classes(elimination: Elimination, limits: Limits) -> list[SolutionCl
 
 
 def regular_spaces(elimination: Elimination, limits: Limits) -> list[Space]:
-    """One for each class of exponents that has a solution; conjugates share it."""
+    """One for each class of exponents; conjugates share it."""
     roots = class_roots([b.determinant for b in elimination.blocks], [step.pivot for step in elimination.steps])
-    spaces = (Space(ExponentClass(elimination, root), True, limits) for root in roots)
-    return [space for space in spaces if space.heads]
+    spaces = []
+    for number, root in enumerate(roots, 1):
+        spaces.append(Space(ExponentClass(elimination, root), True, limits))
+        if get_verbose() >= 1:
+            verbose(f"class {number} of {len(roots)}: {len(spaces[-1].heads)} solutions for the exponent {root.value}")
+    return spaces
 
 
 def regular_classes(elimination: Elimination, limits: Limits) -> list[SolutionClass]:

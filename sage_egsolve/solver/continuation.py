@@ -5,11 +5,9 @@ from functools import cached_property
 
 from sage.misc.verbose import get_verbose, verbose
 from sage.rings.integer_ring import ZZ
-from sage.rings.rational import Rational
-from sage.rings.rational_field import QQ
 
-from ..arithmetic.fields import is_parametric
-from ..sage_types import Scalar
+from ..arithmetic.fields import has_parameters, is_parametric
+from ..sage_types import Field, Scalar
 from .exponents import ExponentClass
 from .flattening import Flattening
 from .forcing import forcing, right_summand
@@ -25,6 +23,11 @@ _SHORT_NORM = 16
 _REPORT_EVERY = 128
 
 
+def _has_few_parameters(field: Field) -> bool:
+    """Whether ``field`` is one root over two or three parameters, where the plain method is quick enough."""
+    return has_parameters(field.base_ring()) and 1 < field.base_ring().ngens() <= 3
+
+
 class Engines:
     """What the solutions of one class share when they are continued."""
 
@@ -33,13 +36,16 @@ class Engines:
         elimination = exponents.elimination
         stop = elimination.terms.stop
         self.is_short = stop is not None and stop <= _LONGEST_SHORT + elimination.depth
-        self.flattening = Flattening(exponents, elimination.depth + (stop or 0 if self.is_short else BLOCK))
+        self.flattening = Flattening(
+            exponents, elimination.depth + (stop or 0 if self.is_short else BLOCK), self.is_short
+        )
 
     @cached_property
     def plain_terms(self) -> int:
         """How many terms of a solution are left to the plain method."""
         degree = self.flattening.coordinates.degree
-        if degree == 1 or is_parametric(self.exponents.field):
+        field = self.exponents.field
+        if degree == 1 or (is_parametric(field) and (self.is_short and not _has_few_parameters(field))):
             # A first block of relaxed products would read too far ahead in the operator.
             return 0 if self.is_short else BLOCK
         # Flattening costs more than the few terms that most callers want; much more if the norms are long.
@@ -99,6 +105,7 @@ class Continuation:
         self._end = end
         self._engines = engines
         self._right = right
+        self.shear = engines.exponents.elimination.given.shear
         self._history = dict(sorted(head.items()))
         self._known = stop
         self._zero = engines.exponents.field.zero()
@@ -130,7 +137,10 @@ class Continuation:
         coordinates = self._engines.flattening.coordinates
         first = self._unknowns[component, power, 0]
         last, element = first + coordinates.degree, coordinates.element
-        is_rational = coordinates.field is QQ
+        is_whole, fraction = (
+            coordinates.degree == 1 and coordinates.ground is coordinates.field,
+            coordinates.numerators.fraction,
+        )
         terms, origin, handover = self._terms, self._origin, self._handover
         values: dict[int, Scalar] = {}
 
@@ -143,10 +153,9 @@ class Continuation:
             while n - origin >= len(terms):
                 self._run(n - origin + 1)
             numerators, denominator = terms[n - origin]
-            if not is_rational:
-                value = element(numerators[first:last], denominator)
-            else:
-                value = Rational(numerators[first]) if denominator.is_one() else numerators[first] / denominator
+            value = (
+                fraction(numerators[first], denominator) if is_whole else element(numerators[first:last], denominator)
+            )
             values[n] = value
             return value
 
@@ -195,7 +204,9 @@ class Continuation:
         if not terms:
             terms += self._first_terms()
         coordinates, done = engines.flattening.coordinates, len(terms)
-        goes_ahead = coordinates.numerators.ring is ZZ and self._right is None
+        goes_ahead = (
+            coordinates.numerators.ring is ZZ or (coordinates.numerators.one.parent() is ZZ and done > BLOCK * 2)
+        ) and self._right is None
         ahead = BLOCK * (1 + done // (16 * BLOCK)) if goes_ahead else 0
         stop = min(max(wanted, done + ahead), done + _LONGEST_RUN)
         if self._end is not None:
@@ -210,5 +221,6 @@ class Continuation:
                 summands.append(right_summand(coordinates, self._right, self._origin + done, length))
             extra = forcing(coordinates, summands, self._forced, terms[-1], length)
         terms += self._recurrence.run(terms, self._origin + done, self._origin + stop, extra)
-        if stop // _REPORT_EVERY > done // _REPORT_EVERY and get_verbose() >= 1:
+        every = _REPORT_EVERY // 16 if is_parametric(coordinates.field) else _REPORT_EVERY
+        if stop // every > done // every and get_verbose() >= 1:
             verbose(f"{stop} terms of a solution in the class of the exponent {engines.exponents.root.value}")

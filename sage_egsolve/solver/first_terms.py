@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from sage.arith.misc import factorial
 from sage.misc.verbose import get_verbose, verbose
 
+from ..arithmetic.fields import is_parametric
 from ..errors import LimitError
 from ..limits import Limits
 from ..sage_types import Scalar
 from .continuation import Continuation, Engines
 from .exponents import ExponentClass
-from .plain import History, Index, Monomial, RightSide, coordinate, coordinates, linear_combination
+from .plain import History, Index, Monomial, RightSide, coordinate, coordinates, linear_combination, moved
 
 # This many terms of a gap are taken one by one, to see whether the solutions end; the rest goes to the engines.
 _SHORT_RUN = 100
@@ -115,8 +116,9 @@ def _sweep(
                     "raise max_gap to go on"
                 )
         origin += target - n
-        if get_verbose() >= 2:
-            verbose(f"{len(candidates)} candidates reach the index {exponents.root.value + target}", level=2)
+        # With parameters each index can take long.
+        if get_verbose() >= (level := 1 if is_parametric(exponents.field) else 2):
+            verbose(f"{len(candidates)} candidates reach the index {exponents.root.value + target}", level=level)
         candidates = _advance(exponents, candidates, target, logs)
         for candidate in candidates:
             candidate.history = dict(sorted(candidate.history.items()))
@@ -140,20 +142,41 @@ def _echelon(histories: list[History]) -> dict[Monomial, History]:
     return dict(sorted(basis.items()))
 
 
+def _canonical(
+    exponents: ExponentClass, candidates: list[_Candidate], logs: bool
+) -> tuple[dict[Monomial, History], int]:
+    """
+    The echelon basis of the homogeneous candidates in the unknowns as given, and the index where all candidates stop.
+
+    A shear moves components against each other, so a leading monomial may lie past the last special index.
+    """
+    shear, stop = exponents.elimination.given.shear, exponents.special[-1] + 1
+    forced = [candidate for candidate in candidates if candidate.right is not None]
+    while True:
+        basis = _echelon([moved(c.history, shear) for c in candidates if c.right is None])
+        if all(n < stop for n, _, _ in basis):
+            return basis, stop
+        candidates = [*forced, *(_Candidate(moved(history, shear, -1)) for history in basis.values())]
+        for candidate in candidates:
+            candidate.history = dict(sorted(candidate.history.items()))
+        _advance(exponents, candidates, stop, logs)
+        stop += 1
+
+
 def homogeneous_heads(exponents: ExponentClass, logs: bool, limits: Limits) -> dict[Monomial, History]:
-    """The canonical basis of a class, up to its last special index."""
+    """The canonical basis of a class, up to its last special index and its last leading monomial."""
     if not exponents.roots:
         return {}
-    return _echelon([c.history for c in _sweep(exponents, [], exponents.roots[0], logs, limits)])
+    return _canonical(exponents, _sweep(exponents, [], exponents.roots[0], logs, limits), logs)[0]
 
 
 def particular_head(exponents: ExponentClass, right: RightSide, logs: bool, limits: Limits) -> tuple[History, int]:
     """
     The first terms of the solution that lacks the leading monomials of the canonical basis, and where they stop.
     """
-    start = right.start - exponents.elimination.depth
-    if not exponents.special or start > exponents.special[-1]:
+    start, shear = right.start - exponents.elimination.depth, exponents.elimination.given.shear
+    if not exponents.special or start > exponents.special[-1] + max(shear or [0]):
         return {}, start
-    first = min([start, *exponents.roots])
-    particular, *others = _sweep(exponents, [_Candidate({}, right)], first, logs, limits)
-    return _reduced(particular.history, _echelon([c.history for c in others])), exponents.special[-1] + 1
+    candidates = _sweep(exponents, [_Candidate({}, right)], min([start, *exponents.roots]), logs, limits)
+    basis, stop = _canonical(exponents, candidates, logs)
+    return moved(_reduced(moved(candidates[0].history, shear), basis), shear, -1), stop

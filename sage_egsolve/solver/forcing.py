@@ -15,7 +15,7 @@ def right_summand(coordinates: Coordinates, right: RightSide, first: int, length
         for k, series in enumerate(row)
     }
     piece, denominator = cleared_piece(coordinates, lists)
-    return {key: p.list() for key, p in piece.items()}, 0, denominator, coordinates.numerators.ring.one()
+    return {key: p.list() for key, p in piece.items()}, 0, denominator, coordinates.numerators.one
 
 
 def forcing(
@@ -27,7 +27,7 @@ def forcing(
     The common denominator grows with the summands, so that the small ones share their long multiplications.
     """
     numerators, current = coordinates.numerators, latest[1]
-    common = numerators.ring.one()
+    common = numerators.one
     totals = dict.fromkeys(forced, coordinates.polynomials.zero())
     for piece, position, below, own in summands:
         if position + length <= 0:

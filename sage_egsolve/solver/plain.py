@@ -44,6 +44,17 @@ def coordinate(history: History, monomial: Monomial) -> Scalar:
     return value[-k] if -k < len(value) else 0
 
 
+def moved(history: History, shear: list[int] | None, sign: int = 1) -> History:
+    """From the unknowns of a sheared system to those as given; back with the sign -1."""
+    if shear is None:
+        return history
+    result: History = {}
+    for n, term in history.items():
+        for j, value in term.items():
+            result.setdefault(n + sign * shear[j], {})[j] = value
+    return result
+
+
 def without_top_zeros(value: LogPolynomial) -> LogPolynomial:
     while value and not value[-1]:
         value.pop()

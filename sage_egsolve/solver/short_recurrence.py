@@ -4,15 +4,12 @@ The engine for further terms: a short recurrence on numerators over one common d
 The denominator grows by the small factors that each step needs, so no step takes a long gcd.
 """
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache
-from math import comb
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate, chain, repeat
 from operator import itemgetter, mul
 
-from sage.matrix.matrix_space import MatrixSpace
-
-from ..sage_types import Numerator, Ring, SageMatrix
-from .flattening import Flattening
+from ..sage_types import Numerator
+from .flattening import FlatEquation, Flattening, Key
 
 # (component, power of log, coordinate); for the forcing, (row, power of log, coordinate).
 Unknown = tuple[int, int, int]
@@ -26,9 +23,12 @@ def _getter(positions: list[int]) -> Callable[[list[Numerator]], Sequence[Numera
     return itemgetter(slice(positions[0], positions[0] + 1))
 
 
-@lru_cache(maxsize=256)
-def _powers(ring: Ring, count: int, length: int) -> SageMatrix:
-    return MatrixSpace(ring, count, length)([n**e for n in range(count) for e in range(length)])
+def _values(differences: list[Numerator]) -> Iterator[Numerator]:
+    """A polynomial at successive integers, by additions alone."""
+    values: Iterator[Numerator] = repeat(differences[-1])
+    for difference in differences[-2::-1]:
+        values = accumulate(values, initial=difference)
+    return values
 
 
 def unknowns_of(log_counts: dict[int, int], degree: int) -> dict[Unknown, int]:
@@ -47,38 +47,36 @@ class ShortRecurrence:
     def __init__(self, flattening: Flattening, log_counts: dict[int, int], forced: dict[Unknown, int]) -> None:
         coordinates = flattening.coordinates
         self.numerators = coordinates.numerators
-        self.unknowns = unknowns_of(log_counts, coordinates.degree)
+        self.unknowns = unknowns = unknowns_of(log_counts, coordinates.degree)
         self.length = 0
         self._forced_size = len(forced)
         self._forced_reach = (flattening.exponents.elimination.depth + 1) * len(forced)
         self._program = []
+        # For each unknown, its equation and the entries of it in the order of their use.
+        self._used: list[tuple[FlatEquation, list[Key]]] = []
+        # The values of all those from one index on, if the last run has left them there.
+        self._ready: dict[int, Iterator[Numerator]] = {}
         solved = {s.column: s for s in flattening.exponents.elimination.triangular}
-        polynomials = []
-        for j, k, a in self.unknowns:
+        for j, k, a in unknowns:
             equation = flattening.equations(solved[j], log_counts[j], bool(forced))[a]
             past, present, forcing = {}, {}, {}
-            for (lag, column, power, b), polynomial in equation.terms.items():
-                if (position := self.unknowns.get((column, k + power, b))) is None:
+            for key in equation.entries:
+                is_forcing, lag, column, power, b = key
+                if (position := (forced if is_forcing else unknowns).get((column, k + power, b))) is None:
                     continue
-                if lag:
-                    past[(lag - 1) * len(self.unknowns) + position] = polynomial
-                    self.length = max(self.length, lag)
-                else:
-                    present[position] = polynomial
-            for (shift, row, power, b), polynomial in equation.forcing.items():
-                if (position := forced.get((row, k + power, b))) is not None:
-                    forcing[shift * len(forced) + position] = polynomial
-            polynomials += [*past.values(), *forcing.values(), *present.values(), -equation.pivot]
+                if is_forcing:
+                    forcing[lag * len(forced) + position] = key
+                elif lag:
+                    past[(lag - 1) * len(unknowns) + position] = key
+                elif key != equation.pivot:
+                    present[position] = key
+            self.length = max(self.length, max(past, default=-1) // len(unknowns) + 1)
+            self._used.append((equation, [*past.values(), *forcing.values(), *present.values(), equation.pivot]))
             self._program.append([_getter(list(part)) if part else None for part in (past, forcing, present)])
-        self._table = coordinates.table(polynomials)
 
-    def _values(self, start: int, stop: int) -> list[Numerator]:
-        """All polynomials at all indices, in the order of their use: one matrix product evaluates them."""
-        ring, length = self.numerators.ring, self._table.nrows()
-        # The Taylor shift to `start` is a small matrix, and the powers of 0, 1, 2, ... never change.
-        shift = [comb(e, d) * start ** (e - d) if d <= e else 0 for d in range(length) for e in range(length)]
-        shifted = MatrixSpace(ring, length)(shift) * self._table
-        return (_powers(ring, stop - start, length) * shifted).list()
+    def _values_from(self, start: int) -> Iterator[Numerator]:
+        columns = [_values(equation.differences(key, start)) for equation, keys in self._used for key in keys]
+        return chain.from_iterable(zip(*columns))
 
     def run(self, latest: list[Term], start: int, stop: int, forcing: Term | None) -> list[Term]:
         """
@@ -86,15 +84,16 @@ class ShortRecurrence:
 
         ``forcing`` begins at ``start``, and its denominator is a multiple of that of the latest term.
         """
-        ring, gcd, divide = self.numerators.ring, self.numerators.gcd, self.numerators.divide
-        zero, one = ring.zero(), ring.one()
+        zero, one, solve = self.numerators.ring.zero(), self.numerators.one, self.numerators.solve
         forced, denominator = forcing or ([], latest[-1][1])
         past = [
             c for row in reversed(over_denominator(latest[-self.length or len(latest) :], denominator)) for c in row
         ]
         size = self.length * len(self.unknowns)
         past += [zero] * (size - len(past))
-        values = iter(self._values(start, stop))
+        values = self._ready.pop(start, None) or self._values_from(start)
+        # An integer is converted once, where a number field would convert it for each product.
+        lifted = self.numerators.ring if self.numerators.has_scalar_denominators else None
         forced_scale = one
         terms = []
         for step in range(stop - start):
@@ -105,27 +104,25 @@ class ShortRecurrence:
                 # map stops at the end of its first argument, so each sum takes just its own values.
                 total = sum(map(mul, from_past(past), values), zero) if from_past else zero
                 if from_forcing:
-                    total += forced_scale * sum(map(mul, from_forcing(window), values), zero)
+                    total += sum(map(mul, from_forcing(window), values), zero) * forced_scale
                 if scale is not one:
                     total *= scale
                 if from_present:
                     total = sum(map(mul, from_present(present), values), total)
-                pivot = next(values)
-                quotient, remainder = divide(total, pivot)
-                if remainder:
-                    common = gcd(pivot, remainder)
-                    factor = pivot // common
-                    quotient = total // common
+                quotient, factor = solve(total, next(values))
+                if factor is not None:
                     scale = scale * factor
-                    present = [factor * c for c in present]
+                    present = [c * factor for c in present]
                 present.append(quotient)
             if scale is one:
                 past = (present + past)[:size]
             else:
-                past = (present + [scale * c for c in past[: size - len(present)]])[:size]
+                growth = scale if lifted is None else lifted(scale)
+                past = (present + [c * growth for c in past[: size - len(present)]])[:size]
                 denominator *= scale
                 forced_scale = forced_scale * scale if forcing else one
             terms.append((present, denominator))
+        self._ready = {stop: values}
         return self._without_excess(terms, latest[-1][1]) if forcing else terms
 
     def _without_excess(self, terms: list[Term], previous: Numerator) -> list[Term]:
@@ -135,9 +132,9 @@ class ShortRecurrence:
         excess = denominator // previous
         for row in reversed(rows):
             for numerator in row:
-                excess = self.numerators.gcd(excess, numerator)
+                excess = self.numerators.common_factor(excess, numerator)
         denominator //= excess
-        return [([c // excess for c in row], denominator) for row in rows]
+        return [([self.numerators.without(c, excess) for c in row], denominator) for row in rows]
 
 
 def over_denominator(terms: list[Term], denominator: Numerator) -> list[list[Numerator]]:
@@ -146,5 +143,5 @@ def over_denominator(terms: list[Term], denominator: Numerator) -> list[list[Num
     for numerators, below in terms:
         if below is not own:
             own, factor = below, None if below == denominator else denominator // below
-        rows.append(numerators if factor is None else [factor * c for c in numerators])
+        rows.append(numerators if factor is None else [c * factor for c in numerators])
     return rows

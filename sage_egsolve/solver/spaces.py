@@ -4,18 +4,17 @@ from collections.abc import Callable
 from functools import cached_property
 
 from sage.arith.misc import factorial
-from sage.matrix.constructor import matrix
-from sage.modules.free_module_element import vector
 
 from ..arithmetic.extensions import Conjugate
 from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series, Source
 from ..limits import Limits
-from ..sage_types import FunctionField, SageVector, Scalar
+from ..recurrence.equations import minus
+from ..sage_types import FunctionField, Scalar
 from .continuation import Continuation, Engines
 from .exponents import ExponentClass
 from .first_terms import homogeneous_heads, particular_head
-from .plain import History, Index, Monomial, RightSide, coordinate
+from .plain import History, Index, Monomial, RightSide, coordinate, moved
 
 # parts[k][j] is the series by which component j has x^(λ+shift)·log(x)^k.
 Parts = list[list[Series]]
@@ -55,11 +54,36 @@ def _series(
     ]
     if not readers:
         return Series(functions.zero())
-    read = _function(readers, shift)
+    shear = summands[0][1].shear
+    read = _function(readers, shift - (shear[j] if shear else 0))
     if conjugate is None or conjugate.field is summands[0][0].parent():
         return Series.of_stream(functions, Source(read, start - shift))
     convert = conjugate.convert
     return Series.of_stream(functions, Source(lambda n: convert(read(n)), start - shift))
+
+
+class _Span:
+    """Sparse vectors in reduced echelon form; ``weights`` gives each in terms of those that were added, by number."""
+
+    def __init__(self) -> None:
+        self._rows: dict[Monomial, dict[Monomial, Scalar]] = {}
+        self.weights: dict[Monomial, dict[int, Scalar]] = {}
+
+    def add(self, row: dict[Monomial, Scalar]) -> bool:
+        """Return whether the span grows."""
+        own: dict[int, Scalar] = {len(self._rows): 1}
+        for pivot, c in [(pivot, c) for pivot, c in row.items() if pivot in self._rows]:
+            row, own = minus(row, c, self._rows[pivot]), minus(own, c, self.weights[pivot])
+        if not row:
+            return False
+        pivot = min(row)
+        inverse = ~row[pivot]
+        row, own = {m: c * inverse for m, c in row.items()}, {i: c * inverse for i, c in own.items()}
+        for other, known in self._rows.items():
+            if c := known.get(pivot):
+                self._rows[other], self.weights[other] = minus(known, c, row), minus(self.weights[other], c, own)
+        self._rows[pivot], self.weights[pivot] = row, own
+        return True
 
 
 class Space:
@@ -69,7 +93,7 @@ class Space:
         self.exponents = exponents
         self.heads = homogeneous_heads(exponents, logs, limits)
         # The terms below this index decide whether a combination of solutions is zero.
-        self.stop = exponents.special[-1] + 1 if self.heads else 0
+        self.stop = max(exponents.special[-1], *(n for n, _, _ in self.heads)) + 1 if self.heads else 0
         self._polynomial: dict[Monomial, bool] = {}
 
     @cached_property
@@ -79,34 +103,34 @@ class Space:
 
         Those derivatives are solutions too and cost nothing, so one sweep serves a whole chain of logarithms.
         """
-        engines, field = Engines(self.exponents), self.exponents.field
+        engines, field, shear = Engines(self.exponents), self.exponents.field, self.exponents.elimination.given.shear
         if all(_log_count(head) == 1 for head in self.heads.values()):
-            return {m: [(field.one(), Continuation(engines, h, self.stop), 0)] for m, h in self.heads.items()}
-        rows: list[SageVector] = []
+            return {
+                m: [(field.one(), Continuation(engines, moved(h, shear, -1), self.stop), 0)]
+                for m, h in self.heads.items()
+            }
+        span = _Span()
         sources: list[tuple[Continuation, int]] = []
         for head in sorted(self.heads.values(), key=_log_count, reverse=True):
             solution = None
             for p in range(_log_count(head)):
-                row = vector(field, [coordinate(head, (n, k - p, j)) / factorial(-k) for n, k, j in self.heads])
-                if matrix([*rows, row]).rank() == len(rows):
+                row = {m: c / factorial(-m[1]) for m in self.heads if (c := coordinate(head, (m[0], m[1] - p, m[2])))}
+                if not span.add(row):
                     break
-                solution = solution or Continuation(engines, head, self.stop)
-                rows.append(row)
+                solution = solution or Continuation(engines, moved(head, shear, -1), self.stop)
                 sources.append((solution, p))
-        return {
-            monomial: [(weight, *source) for weight, source in zip(weights, sources) if weight]
-            for monomial, weights in zip(self.heads, matrix(rows).inverse())
-        }
+        return {m: [(weight, *sources[i]) for i, weight in sorted(span.weights[m].items())] for m in self.heads}
 
     def _is_polynomial(self, head: History) -> bool:
         """Whether ``head`` is the whole solution."""
         elimination = self.exponents.elimination
-        length = elimination.terms.stop
+        length, head = elimination.terms.stop, moved(head, elimination.given.shear, -1)
         if length is None or max(head) - min(head) + length > _LONGEST_POLYNOMIAL:
             return False
-        for n in range(self.stop, max(head) + length):
+        # The equations as given are short, and the last of them seldom hold.
+        for n in reversed(range(self.stop - elimination.depth, max(head) + length)):
             index = Index(self.exponents, n)
-            if any(index.residual(equation, head, None) for equation in elimination.equations):
+            if any(index.residual(equation, head, None) for equation in elimination.originals):
                 return False
         return True
 

@@ -6,12 +6,12 @@ from random import Random
 
 from sage.matrix.constructor import matrix
 
-from ..recurrence.equations import sparse_sum
+from ..recurrence.equations import minus, sparse_sum
 from .candidates import TruncatedClass
 from .duality import certain_values, failing_choices, solvable_choice
 from .evidence import Prolongation, simple_choices
 from .system import Choice
-from .window import CARRIER, TERM, Key, Vector, Window, minus, split_off, values_at, vanishing
+from .window import CARRIER, TERM, Key, Vector, Window, split_off, values_at, vanishing
 
 # Past every unknown term and every root, this many further invariant terms are reported by default.
 DEFAULT_CAP = 20

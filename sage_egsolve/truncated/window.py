@@ -19,6 +19,7 @@ from functools import cached_property
 from ..arithmetic.extensions import Root
 from ..errors import LimitError
 from ..limits import Limits
+from ..recurrence.equations import minus
 from ..sage_types import Polynomial, Scalar
 from ..solver.exponents import Derivatives
 from .system import PartialSystem
@@ -28,14 +29,6 @@ Key = tuple[int, int, int, int]
 Vector = dict[Key, Scalar]
 # (row of the system, power of log)
 LogRow = tuple[int, int]
-
-
-def minus(vector: Vector, factor: Scalar, other: Vector) -> Vector:
-    result = dict(vector)
-    for key, value in other.items():
-        if total := result.pop(key, 0) - factor * value:
-            result[key] = total
-    return result
 
 
 def split_off(vectors: list[Vector], key: Key) -> tuple[Vector | None, list[Vector]]:

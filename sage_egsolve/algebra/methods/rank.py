@@ -8,6 +8,8 @@ from sage.rings.integer import Integer
 from ...errors import RankError
 from ...limits import Limits
 from ...recurrence import rank as ranks
+from ...recurrence.moving import at_infinity
+from ...recurrence.singular import is_ordinary
 from ...sage_types import SageValue
 from ...solutions.points import singular_points
 from .. import transforms
@@ -36,7 +38,7 @@ class RankMethods(OperatorRows):
             False
         """
         try:
-            self._elimination(limits)
+            self._local.solving(Limits.from_keywords(limits))
         except RankError:
             return False
         return True
@@ -99,13 +101,16 @@ class RankMethods(OperatorRows):
         """
         return transforms.normalize(self, leading, Limits.from_keywords(limits))
 
-    def singularities(self, infinity: bool = False) -> tuple[SageValue, ...]:
+    def singularities(self, infinity: bool = False, factors: bool = False) -> tuple[SageValue, ...]:
         r"""
         Return a finite set, as a tuple, that holds every finite singular point of an exact operator.
 
         It may also hold points where all solutions are analytic. With ``infinity``, it holds ``Infinity``
         unless that point is shown to be ordinary. Points outside the field of constants lie in ``QQbar``; over
         parameters they are symbolic.
+
+        With ``factors``, the monic irreducible polynomials whose roots they are take the place of the finite points.
+        :meth:`at` takes such a factor, so that conjugate points share their work.
 
         EXAMPLES::
 
@@ -116,7 +121,11 @@ class RankMethods(OperatorRows):
             (-1.414213562373095?, 0, 1.414213562373095?)
             sage: (A.D()^2 - x).singularities(infinity=True)
             (+Infinity,)
+            sage: ((x^3 - x - 1)*theta - 1).singularities(factors=True)
+            (x, x^3 - x - 1)
         """
         if not self._terms.is_exact:
             raise TypeError("only an operator with polynomial or rational coefficients has computable singularities")
-        return singular_points(self._terms, transforms.at(self, Infinity, Limits())._terms if infinity else None)
+        found = self._local.singular_factors()
+        at_end = [Infinity] if infinity and not is_ordinary(at_infinity(self._terms)) else []
+        return (*(found if factors else singular_points(found)), *at_end)
