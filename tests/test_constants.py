@@ -50,6 +50,7 @@ def test_u2():
         (x ** QQ("333/1000") + x ** QQ("77/100") * sqrt(2) + I * (x + 1) ** QQ("123456789/1000000000"), QQ("7/5")),
         (x ** QQ("1/7") + x ** QQ("1/11") + 5 ** QQ("1/13"), 3),
         (x ** QQ("123456789/1000000000") + exp(x * QQ("1234567/10000000")), pi),
+        (x ** QQ("333/1000") + x ** QQ("777/1000") + (1 + x) ** QQ("1/7") + x ** QQ("2/3"), 2),
         (x ** QQ("333/1000"), a),
         (cos(pi / 1000) + exp(I * pi / 777) * x, 1),
         ((1 + sqrt(x)) ** QQ("1/500"), 2),
@@ -98,6 +99,7 @@ def teukolsky(delta, spin):
 
 
 BTZ = x**2 / l**2 - M + a**2 / (4 * x**2)
+ADS = 1 - M / x**2 + x**2
 HORIZONS = {
     "Kerr": (teukolsky(x**2 - 2 * M * x + a**2, 0), M + sqrt(M**2 - a**2)),
     "Kerr with spin": (teukolsky(x**2 - 2 * M * x + a**2, s), M + sqrt(M**2 - a**2)),
@@ -107,6 +109,12 @@ HORIZONS = {
         M + sqrt(M**2 - Q**2),
     ),
     "BTZ": ([w**2 / BTZ, diff(x * BTZ, x) / x, BTZ], l * sqrt(M / 2 * (1 + sqrt(1 - a**2 / (M * l) ** 2)))),
+    "Schwarzschild-AdS5": ([w**2 / ADS, diff(ADS, x), ADS], sqrt((-1 + sqrt(1 + 4 * M)) / 2)),
+    "BTZ by two radicals": (
+        [w**2 / BTZ.subs(l=1), diff(BTZ, x).subs(l=1), BTZ.subs(l=1)],
+        (sqrt(M + a) + sqrt(M - a)) / 2,
+    ),
+    "an exponent under a root": ([l / (x**2 - 2 * M * x + Q**2), 0, x**2 - 2 * M * x + Q**2], M + sqrt(M**2 - Q**2)),
     "nested": ([1, 0, x**4 - M * x**2 + a**2], sqrt((M + sqrt(M**2 - 4 * a**2)) / 2)),
     "not linear in any parameter": ([l, w * x, x**2 - a**2 - b**2], sqrt(a**2 + b**2)),
     "cube root": ([1, 1, x**3 - a**2 - b**2], (a**2 + b**2) ** QQ("1/3")),

@@ -148,6 +148,11 @@ def test_constants_in_exponential_parts():
         at_infinity(diff(y, x) == (sin(1) ** 2 + cos(1) ** 2 - 1) * y)
 
 
+def test_the_limit_counts_slopes_in_the_variable_itself():
+    result = at_infinity(diff(y, x, 2) == x ** QQ("21/10") * y, prec=1, max_slope=3)
+    assert "exp(20/41*x^(41/20))" in repr(result)
+
+
 def test_limits():
     with pytest.raises(LimitError, match="max_ramification=1000"):
         desolve_series(diff(y, x) == x ** QQ("1/1000003") * y, y)

@@ -353,6 +353,8 @@ def test_limits_and_bad_input():
         A.matrix([[theta, x], [theta, x]]).formal_solutions()
     with pytest.raises(ValueError, match="dimension=1 is wrong"):
         airy().formal_solutions(dimension=1)
+    with pytest.raises(ValueError, match="dimension=1 is wrong: the operator has 2"):
+        (sin(lazy()[2]) ** 4 * theta**2 + x * theta + 1).formal_solutions(dimension=1)
     with pytest.raises(TypeError, match="prec is for truncated"):
         airy().formal_solutions(5)
     assert len(A(1).formal_solutions()) == 0 and A(1).slopes() == []

@@ -9,6 +9,7 @@ import pytest
 from sage.all import QQ, SR, LazyLaurentSeriesRing, LazyPowerSeriesRing, PositiveIntegers, cos, exp, log, sin, tan
 
 from sage_egsolve import ThetaAlgebra
+from sage_egsolve.arithmetic import recovery
 
 X = SR.var("x")
 TERMS = 9
@@ -212,3 +213,22 @@ def test_an_implicit_series_that_was_interrupted_before_it_reached_us():
         g[8]
     with pytest.raises(RuntimeError, match="interrupted.*built again"):
         (theta - x * g).laurent_solutions()[0][TERMS]
+
+
+@pytest.mark.parametrize("again", [1, 2])
+def test_further_interrupts_while_the_streams_are_mended(again, monkeypatch):
+    R = LazyPowerSeriesRing(QQ, "x")
+    f = R.prod(failing_once(lambda n: 1 + R.gen() ** n, 7), PositiveIntegers())
+    (y,) = (ThetaAlgebra(R).gen() - R.gen() * f).laurent_solutions()
+    mend, left = recovery._mend, [KeyboardInterrupt] * again
+
+    def disturbed(*arguments):
+        if left:
+            raise left.pop()
+        mend(*arguments)
+
+    monkeypatch.setattr(recovery, "_mend", disturbed)
+    with pytest.raises(KeyboardInterrupt):
+        y[12]
+    with pytest.raises(RuntimeError, match="interrupted.*built again"):
+        y[12]

@@ -1,6 +1,6 @@
 """The vectors and matrices that we return survive arithmetic; before Sage 10.8 plain ones kill the process."""
 
-from copy import copy
+from copy import copy, deepcopy
 
 import pytest
 from sage.all import (
@@ -41,9 +41,12 @@ def sources():
     yield L.coefficients()[0].column(0)
     yield L.coefficients()[0][1]
     yield copy(b)
+    yield deepcopy(b)[:]
+    yield b.apply_map(lambda y: y.derivative())
+    yield b.column() * vector([2])
 
 
-@pytest.mark.parametrize("number", range(8))
+@pytest.mark.parametrize("number", range(11))
 def test_arithmetic_is_entrywise(number):
     b = list(sources())[number]
     x = lazy()[2]

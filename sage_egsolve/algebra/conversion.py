@@ -13,6 +13,7 @@ from ..arithmetic.rings import Coefficients, Kind, functions_over, to_series
 from ..arithmetic.series import Series
 from ..expressions.constants import Constants, with_exact_constants
 from ..expressions.expanding import Expander
+from ..expressions.failures import BranchPoint
 from ..expressions.linear_forms import formal_calls, function_of, linear_form, one_side
 from ..limits import Limits
 from ..sage_types import Argument, Expression, SageValue
@@ -93,4 +94,7 @@ def _from_expression(expression: Expression, variable: str, theta: str, limits: 
         entry = polynomial_in(d_dx(functions) if unknowns else theta_over(functions), entries)
         return entry, least_ring(entry, Coefficients(Kind.EXACT, False, constants.field, variable))
 
-    return with_exact_constants(compute, {variable, theta}, limits)
+    try:
+        return with_exact_constants(compute, {variable, theta}, limits)
+    except BranchPoint as point:
+        raise ValueError(*point.args) from None

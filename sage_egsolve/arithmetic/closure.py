@@ -3,10 +3,22 @@
 from functools import lru_cache
 
 from sage.rings.number_field.number_field import NumberField
-from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
+from sage.rings.polynomial.complex_roots import complex_roots
+from sage.rings.qqbar import (
+    AA,
+    AlgebraicGenerator,
+    AlgebraicReal,
+    ANExtensionElement,
+    ANRoot,
+    QQbar,
+    number_field_elements_from_algebraics,
+)
+from sage.rings.qqbar import AlgebraicNumber as ComplexAlgebraic
 from sage.rings.rational_field import QQ
 
-from ..sage_types import AlgebraicNumber, Field, FieldMap, Scalar
+from ..sage_types import AlgebraicNumber, Field, FieldMap, Polynomial, Scalar
+
+_HIGHEST_SEARCHED = 4
 
 
 def embedded_field(numbers: list[AlgebraicNumber]) -> tuple[Field, list[Scalar]]:
@@ -33,3 +45,24 @@ def into_closure(field: Field, closure: Field) -> FieldMap:
     while len(powers) < field.degree():
         powers.append(powers[-1] * generator)
     return lambda value: sum((power * closure(c) for c, power in zip(value.list(), powers) if c), closure.zero())
+
+
+def exact_roots(polynomial: Polynomial) -> list[AlgebraicNumber]:
+    """
+    The roots of a monic irreducible rational polynomial; the real ones in ``AA``.
+
+    Those of high degree are given their field at once. Sage would search for a better one for each, in vain.
+    """
+    if polynomial.degree() <= _HIGHEST_SEARCHED:
+        return [AA(root) if root.imag() == 0 else root for root in polynomial.roots(QQbar, multiplicities=False)]
+    scale = polynomial.denominator()
+    integral = QQ["y"](polynomial(polynomial.parent().gen() / scale).monic().list())
+    field, common = NumberField(integral, "a", check=False), AA.common_polynomial(integral)
+    roots = []
+    for interval, _ in complex_roots(integral, skip_squarefree=True):
+        is_real = interval.imag().is_zero()
+        generator = AlgebraicGenerator(field, ANRoot(common, interval.real() if is_real else interval))
+        roots.append(
+            (AlgebraicReal if is_real else ComplexAlgebraic)(ANExtensionElement(generator, field.gen() / scale))
+        )
+    return roots

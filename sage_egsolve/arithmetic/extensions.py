@@ -2,31 +2,30 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cached_property
 from itertools import count
 from weakref import WeakValueDictionary
 
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
-from sage.rings.complex_mpfr import ComplexField
 from sage.rings.number_field.number_field import NumberField
-from sage.rings.qqbar import AA, QQbar
+from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from ..sage_types import (
     AlgebraicNumber,
     Field,
     FieldMap,
-    FloatingNumber,
     Polynomial,
     Ring,
     SageVector,
     Scalar,
 )
-from .fields import fresh_name, is_number_field, is_parametric, names_in, polynomials_over
+from .closure import exact_roots
+from .embeddings import complex_value
+from .fields import fresh_name, is_parametric, names_in, polynomials_over
 from .parameter_extensions import parameter_extension
 
-_SEPARATING_BITS = 128
 _COPIES: WeakValueDictionary[tuple[Field, str, str], Field] = WeakValueDictionary()
 
 
@@ -166,54 +165,9 @@ def _copy_into(field: Field, source: Field) -> FieldMap:
     return lambda value: value._copy_for_parent(field)
 
 
-def approximate_value(value: Scalar, bits: int) -> FloatingNumber:
-    """As :func:`complex_value`, but with no exact arithmetic in ``QQbar``."""
-    field = value.parent()
-    if not (is_number_field(field) and field.is_absolute()):
-        return complex_value(value).n(bits)
-    # The coordinates may be far larger than the value.
-    coordinates = value.list()
-    spare = max(int(c.height().nbits()) for c in coordinates) + field.degree() * int(
-        field.polynomial().global_height() + 2
-    )
-    generator = _approximate_generator(field, 1 << (bits + 2 * spare).bit_length())
-    return sum(c * generator**k for k, c in enumerate(coordinates))
-
-
-@lru_cache(maxsize=256)
-def _approximate_generator(field: Field, bits: int) -> FloatingNumber:
-    """Newton's method, which is far quicker than Sage's intervals."""
-    polynomial, reached = field.polynomial(), _SEPARATING_BITS
-    value = complex_value(field.gen()).n(reached)
-    while reached < 2 * bits:
-        reached *= 2
-        value = ComplexField(reached)(value)
-        value -= polynomial(value) / polynomial.derivative()(value)
-    return value
-
-
-def complex_value(value: Scalar) -> AlgebraicNumber:
-    """The image in ``QQbar`` of a number. A field without an embedding takes the one that makes √2 positive."""
-    field = value.parent()
-    if QQbar.has_coerce_map_from(field) or field.coerce_embedding() is not None:
-        return QQbar(value)
-    return _default_embedding(field)(value)
-
-
-@cache
-def _default_embedding(field: Field) -> FieldMap:
-    """Real if there is one; then with the greatest real part of the generator, and the greatest imaginary part."""
-
-    def preference(embedding: FieldMap) -> tuple[bool, FloatingNumber, FloatingNumber]:
-        image = embedding(field.absolute_generator())
-        return image.imag() == 0, image.real().n(), image.imag().n()
-
-    return max(field.embeddings(QQbar), key=preference)
-
-
 def _complex_generators(root: Root) -> list[AlgebraicNumber]:
     """The values of the generator of ``root.field`` that agree with the embedding of the base."""
-    values = root.field.polynomial().roots(QQbar, multiplicities=False)
+    values = exact_roots(root.field.polynomial())
     if root.base is not QQ and root.base.absolute_degree() > 1:
         generator = root.base.absolute_generator()
         wanted = complex_value(generator)
@@ -222,4 +176,4 @@ def _complex_generators(root: Root) -> list[AlgebraicNumber]:
         radius = sorted(abs(other - wanted).n(200) for other in others)[1] / 2
         image = root.embed(generator).polynomial()
         values = [value for value in values if abs(image(value) - wanted) < radius.exact_rational()]
-    return [AA(value) if value.imag() == 0 else value for value in values]
+    return values

@@ -3,6 +3,7 @@
 from sage.rings.rational_field import QQ
 
 from ..sage_types import FunctionField, Polynomial, RationalFunction, Scalar
+from .fields import has_parameters, is_parameter_extension
 
 
 def coprime_fraction(functions: FunctionField, numerator: Polynomial, denominator: Polynomial) -> RationalFunction:
@@ -45,3 +46,15 @@ def fraction_product(first: RationalFunction, second: RationalFunction) -> Ratio
         return first * second
     numerator = first.numerator() * second.numerator()
     return almost_coprime_fraction(first.parent(), numerator, first.denominator(), -second.denominator().degree())
+
+
+def normalised(value: Scalar) -> Scalar:
+    """Sage leaves any number in both parts of a fraction in several parameters. This takes it out."""
+    field = value.parent()
+    if is_parameter_extension(field):
+        return field([normalised(c) for c in value.list()])
+    if not has_parameters(field) or field.ngens() == 1 or value.denominator().is_one():
+        return value
+    denominator = value.denominator()
+    number = denominator.content() * denominator.lc().sign() if field.base_ring() is QQ else denominator.lc()
+    return coprime_fraction(field, value.numerator() * ~number, denominator * ~number)

@@ -1,7 +1,7 @@
 """Common denominators, so that long computations run in a ring and take few gcds."""
 
 from collections.abc import Sequence
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
@@ -95,6 +95,8 @@ class _AlgebraicNumbers(Numerators):
         super().__init__(field, field)
         self.one = ZZ.one()
         self._polynomials = ZZ["x"]
+        # Most pivots are rational multiples of a few.
+        self._inverse = lru_cache(maxsize=256)(lambda coordinates: self.parts(~field(list(coordinates))))
         self._is_quadratic = field.degree() == 2
         self._is_integral = field.polynomial().is_monic() and field.polynomial().denominator() == 1
 
@@ -112,11 +114,13 @@ class _AlgebraicNumbers(Numerators):
         """Sage's own cancelling would begin with a gcd of two long coordinates, where one with the short norm does."""
         if not total:
             return total, None
-        cofactor, norm = self.parts(~pivot)
-        total *= cofactor
         if self._is_quadratic or not self._is_integral:
-            total, factor = self.parts(total * ~norm)
+            total, factor = self.parts(total * ~pivot)
         else:
+            own = pivot.list()
+            content = reduce(Rational.content, own)
+            cofactor, norm = self._inverse(tuple(c / content for c in own))
+            total, norm = total * cofactor, norm * content.numerator()
             coordinates = [c.numerator() for c in total.list()]
             common = reduce(Integer.gcd, coordinates, norm)
             factor = norm // common

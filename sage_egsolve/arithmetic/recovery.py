@@ -41,16 +41,34 @@ def safely(read: Callable[[], Scalar]) -> Scalar:
     """Call ``read``. A generator that an earlier exception has ended, outside this package, is mended on the way."""
     mended: set[int] = set()
     while True:
+        if _Pending.error is not None:
+            _mend_pending()
         try:
             return read()
         except BaseException as error:
-            at_work = _streams_at_work(error)
-            for stream, method in at_work:
-                _mend(stream, method)
+            # Python raises no signal before the first call. One Ctrl-C can arrive twice, and a user's can follow.
+            _Pending.error = error
+            try:
+                _mend_pending()
+            finally:
+                _mend_pending()
+            at_work = {id(stream) for stream, _ in _streams_at_work(error)}
             has_ended = isinstance(error, StopIteration) or isinstance(error.__cause__, StopIteration)
-            if not has_ended or mended >= {id(stream) for stream, _ in at_work}:
+            if not has_ended or mended >= at_work:
                 raise
-            mended.update(id(stream) for stream, _ in at_work)
+            mended |= at_work
+
+
+class _Pending:
+    """The last exception, until all streams that it has passed are mended."""
+
+    error: BaseException | None = None
+
+
+def _mend_pending() -> None:
+    for stream, method in _streams_at_work(_Pending.error):
+        _mend(stream, method)
+    _Pending.error = None
 
 
 def is_unsolved(value: Scalar) -> bool:
@@ -63,7 +81,8 @@ def _streams_at_work(error: BaseException | None) -> list[tuple[SageStream, str]
     found = []
     while error is not None:
         found += [(frame.f_locals.get("self"), frame.f_code.co_name) for frame, _ in walk_tb(error.__traceback__)]
-        error = error.__cause__ if isinstance(error.__cause__, StopIteration) else None
+        earlier = error.__cause__ or error.__context__
+        error = earlier if isinstance(earlier, StopIteration | KeyboardInterrupt) else None
     return [(stream, method) for stream, method in reversed(found) if isinstance(stream, streams.Stream)]
 
 

@@ -76,7 +76,28 @@ def _is_scalar(value: Argument) -> bool:
     return isinstance(value, int) or (is_commutative and not isinstance(value, FreeModuleElement | Matrix))
 
 
+def _made_safe(value: SageValue) -> SageValue:
+    if not (isinstance(value, Matrix | FreeModuleElement) and isinstance(value.base_ring(), LazySeriesRing)):
+        return value
+    if isinstance(value, Matrix):
+        return safe_matrix(value.base_ring(), value.nrows(), value.ncols(), value.list())
+    return safe_vector(value.base_ring(), value)
+
+
+def _stays_safe(plain: type, name: str) -> Callable[..., SageValue]:
+    """The method of one of Sage's classes, with a safe result."""
+    return lambda *arguments, **keywords: _made_safe(getattr(plain, name)(*arguments, **keywords))
+
+
 class LazyVector(FreeModuleElement_generic_dense):
+    __getitem__, apply_map, row, column, derivative, outer_product = (
+        _stays_safe(FreeModuleElement_generic_dense, name)
+        for name in ("__getitem__", "apply_map", "row", "column", "derivative", "outer_product")
+    )
+
+    def __deepcopy__(self, memo: object) -> SageVector:
+        return safe_vector(self.base_ring(), self)
+
     def __add__(self, other: Argument) -> SageVector:
         if isinstance(other, FreeModuleElement):
             return _entrywise(operator.add, self, other)
@@ -119,20 +140,13 @@ class LazyVector(FreeModuleElement_generic_dense):
         return self if ring is self.base_ring() else safe_vector(ring, self)
 
 
-def _made_safe(value: SageValue) -> SageValue:
-    if isinstance(value, Matrix) and value.is_dense():
-        return safe_matrix(value.base_ring(), value.nrows(), value.ncols(), value.list())
-    return safe_vector(value.base_ring(), value) if isinstance(value, FreeModuleElement) else value
-
-
-def _stays_safe(name: str) -> Callable[..., SageValue]:
-    """The method of Sage's matrices, with a safe result."""
-    return lambda *arguments, **keywords: _made_safe(getattr(Matrix_generic_dense, name)(*arguments, **keywords))
-
-
 class LazyMatrix(Matrix_generic_dense):
-    __add__, __sub__, __neg__, _lmul_, _rmul_ = map(_stays_safe, ("__add__", "__sub__", "__neg__", "_lmul_", "_rmul_"))
-    transpose, change_ring, row, column = map(_stays_safe, ("transpose", "change_ring", "row", "column"))
+    __add__, __sub__, __neg__, _lmul_, _rmul_ = (
+        _stays_safe(Matrix_generic_dense, name) for name in ("__add__", "__sub__", "__neg__", "_lmul_", "_rmul_")
+    )
+    transpose, change_ring, apply_map, row, column = (
+        _stays_safe(Matrix_generic_dense, name) for name in ("transpose", "change_ring", "apply_map", "row", "column")
+    )
 
     def __mul__(self, other: Argument) -> SageValue:
         if isinstance(other, FreeModuleElement):

@@ -1,12 +1,14 @@
 """Whether the equations determine their unknowns, and how many solutions there are."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from ..algebra.element import ThetaOperator
 from ..algebra.rows import local_problem
 from ..errors import LimitError, RankError
 from ..formal.polygon import Polygon, polygon
 from ..limits import Limits
+from .local_system import LocalSystem
 from .problem import Problem
 from .structure import Undecided, symbolic_dimension
 
@@ -36,13 +38,14 @@ def _dimension(problem: Problem, operator: ThetaOperator, keywords: dict[str, in
     return None
 
 
-def all_slopes(problem: Problem, operator: ThetaOperator, keywords: dict[str, int]) -> Polygon:
+def all_slopes(problem: Problem, system: LocalSystem, limits: Limits) -> Polygon:
     """The expressions often decide the dimension where their series cannot."""
-    local, dimension = local_problem(operator), None
+    local, dimension = local_problem(system.operator), None
     if not local.terms.is_exact:
         with suppress(Undecided):
             dimension = symbolic_dimension(problem.forms, problem.variable)
-    return polygon(local, Limits.from_keywords(keywords), dimension)
+    # The system is in a root of the variable, which multiplies its slopes.
+    return polygon(local, replace(limits, max_slope=limits.max_slope * system.ramification), dimension)
 
 
 def missing_regular(problem: Problem, operator: ThetaOperator, found: int, keywords: dict[str, int]) -> list[str]:

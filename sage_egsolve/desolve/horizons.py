@@ -18,15 +18,15 @@ from ..expressions.constants import Constants, Treatment, with_constants
 from ..sage_types import Expression, Scalar
 
 
-def with_point_as_parameter(point: Expression, treatment: Treatment) -> Treatment:
-    """``treatment`` with that substitution, or as it is if there is none."""
+def with_point_as_parameter(point: Expression, treatment: Treatment) -> tuple[Treatment | None, int]:
+    """``treatment`` with that substitution, if there is one; and the degree of the field of the point."""
 
-    def substitution(constants: Constants) -> Treatment:
+    def substitution(constants: Constants) -> tuple[Treatment | None, int]:
         value, spelled = constants(point), constants.meanings
         degree = len(ground_coordinates(value))
         powers = matrix([ground_coordinates(value**k) for k in range(degree)])
         if degree == 1 or constants.stand_ins or powers.rank() < degree:
-            return treatment
+            return None, degree
         symbol = SR.var(fresh_name("point_", treatment.taken))
 
         def in_symbol(element: Scalar) -> Expression:
@@ -36,13 +36,13 @@ def with_point_as_parameter(point: Expression, treatment: Treatment) -> Treatmen
         minimal = (symbol**degree - in_symbol(value**degree)).numerator().expand()
         mass = next((s for s in point.variables() if minimal.degree(s) == 1), None)
         if mass is None:
-            return treatment
+            return None, degree
         solved = -minimal.coefficient(mass, 0) / minimal.coefficient(mass, 1)
         radicals = [
             (base, d, in_symbol(constants(base ** QQ((1, d)))).subs({mass: solved}))
             for base, d in constants.roots
             if d > 1
         ]
-        return replace(treatment, known=((mass, 1, solved), *radicals), meanings={str(symbol): point})
+        return replace(treatment, known=((mass, 1, solved), *radicals), meanings={str(symbol): point}), degree
 
     return with_constants(substitution, replace(treatment, keeps_symbols=True))

@@ -51,6 +51,7 @@ class Request:
     prec: int
     exponential: bool
     keywords: dict[str, int]
+    avoids_towers: bool = False
 
     @property
     def limits(self) -> Limits:

@@ -46,7 +46,8 @@ def _has_radicals(constants: Constants) -> bool:
 
 
 def _require_nonzero(constants: Constants, values: list[Scalar]) -> None:
-    factors = {factor for d in {d for value in values for d in _denominators(value)} for factor, _ in d.factor()}
+    denominators = {d for value in values for d in _denominators(value) if not d.is_constant()}
+    factors = {factor for d in denominators for factor, _ in d.factor()}
     for factor in factors:
         divisor = constants.meanings(factor)
         # With sqrt(a^2 - 2*a*b + b^2) it may vanish just where a > b.

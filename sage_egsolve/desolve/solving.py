@@ -1,5 +1,6 @@
 """A symbolic problem, solved in a field and a root of the variable that are found on the way."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -20,8 +21,11 @@ from .problem import Problem, Request
 from .relations import Related, admit_square_roots, check_leading_terms, check_solutions
 from .superposition import Superposition, superpositions
 
-# With so few, an algebraic extension is quick enough, and its results read best.
 _FEW_PARAMETERS = 3
+
+
+class _Tower(Exception):
+    """The exponents need an extension of an extension."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +49,12 @@ def _solve_in(problem: Problem, request: Request, ramification: int, constants: 
     require_independent(problem, system.operator, keywords)
     local = local_problem(system.operator)
     check_leading_terms(constants, local.solving(limits))
-    slopes = all_slopes(problem, system.operator, keywords) if request.exponential else None
+    slopes = all_slopes(problem, system, limits) if request.exponential else None
     classes = local.regular_classes(limits) if slopes is None else formal_classes(slopes)
     if constants.treatment.are_related or request.exponential:
         admit_square_roots(constants, [owner.root.field for owner in classes])
+    if request.avoids_towers and any(owner.root.field is not constants.field for owner in classes):
+        raise _Tower
     particulars = [Provenance().normal_form(formal_particular(local, side, True, limits))[0] for side in system.sides]
     parts = superpositions(classes, particulars, ramification, problem.names)
     check_solutions(constants, parts, request.prec)
@@ -68,19 +74,28 @@ def _needs_keyword(problem: Problem) -> ValueError:
     )
 
 
+def _solve_with(problem: Problem, request: Request, treatment: Treatment) -> Solved:
+    return with_roots(lambda q: with_constants(partial(_solve_in, problem, request, q), treatment), request.limits)
+
+
+def _solve_with_relations(problem: Problem, request: Request, treatment: Treatment) -> Solved:
+    """One square root in few parameters is quick and reads best. Anything larger is avoided where it can be."""
+    rational, degree = with_point_as_parameter(problem.point, treatment)
+    if rational is not None and degree == 2 and len(problem.names) - 1 <= _FEW_PARAMETERS:
+        with suppress(_Tower):
+            return _solve_with(problem, replace(request, avoids_towers=True), treatment)
+    return _solve_with(problem, request, rational or treatment)
+
+
 def solve(problem: Problem, request: Request) -> Solved:
     """Independent parameters are much faster than algebraic extensions, and mostly enough."""
-
-    def solve_with(treatment: Treatment) -> Solved:
-        return with_roots(lambda q: with_constants(partial(_solve_in, problem, request, q), treatment), request.limits)
-
-    treatment = Treatment(frozenset(problem.names), request.limits)
+    treatment = Treatment(frozenset(problem.names), request.limits, tidies=request.exponential)
     try:
-        return solve_with(treatment)
+        try:
+            return _solve_with(problem, request, treatment)
+        except Related as related:
+            if not related.is_curable:
+                raise
+        return _solve_with_relations(problem, request, replace(treatment, are_related=True))
     except Related as related:
-        if not related.is_curable:
-            raise
-    treatment = replace(treatment, are_related=True)
-    if len(problem.names) - 1 > _FEW_PARAMETERS:
-        treatment = with_point_as_parameter(problem.point, treatment)
-    return solve_with(treatment)
+        raise ValueError(*related.args) from None

@@ -92,7 +92,7 @@ class Superposition:
                 for n, c in part[component].terms_below(stop - shift).items():
                     own[n + shift - origin] = own.get(n + shift - origin, 0) + weight * meanings(c)
         exponent = meanings.alone((self.exponent + origin) / self.ramification)
-        exponential = mapped_exponential(self.exponential, meanings.alone)
+        exponential = mapped_exponential(self.exponential, meanings.in_exponential)
         return Piece(exponent, terms, [stop - origin] * len(terms), self.ramification, exponential)
 
 

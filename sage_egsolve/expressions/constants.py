@@ -93,6 +93,7 @@ class Treatment:
     limits: Limits
     are_related: bool = False
     keeps_symbols: bool = False
+    tidies: bool = False
     # Triples (base, denominator, value of that root), and what the new symbols in those values stand for.
     known: tuple[tuple[Expression, int, Expression], ...] = ()
     meanings: dict[str, Expression] = field(default_factory=dict)
@@ -127,7 +128,7 @@ class Constants:
         # The values of those parameters that are no plain symbols.
         self.stand_ins = [value for value in self._values.values() if not value.is_symbol()]
         self.field = parameter_field(algebraic, self._values)
-        self.meanings = Meanings(self._values, {algebraic: basis})
+        self.meanings = Meanings(self._values, {algebraic: basis}, treatment.are_related or treatment.tidies)
         self._generators = [(*root, self.field.gen(i)) for i, root in enumerate(free)]
         # A radicand is longer than the radicals inside it.
         for base, degree in sorted(radicals, key=lambda root: len(str(root[0]))):

@@ -29,6 +29,6 @@ def with_roots(compute: Callable[[int], Result], limits: Limits) -> Result:
             return compute(ramification)
         except BranchPoint as point:
             if point.order == 1:
-                raise
+                raise ValueError(*point.args) from None
             ramification *= point.order
         limits.allow_ramification(ramification)

@@ -9,7 +9,7 @@ from sage.symbolic.constants import I, pi
 from sage.symbolic.operators import add_vararg
 from sage.symbolic.ring import SR
 
-from ..arithmetic.extensions import complex_value
+from ..arithmetic.embeddings import complex_value
 from ..arithmetic.factors import square_part
 from ..arithmetic.fields import (
     has_parameters,
@@ -17,10 +17,13 @@ from ..arithmetic.fields import (
     is_number_field,
     is_parameter_extension,
 )
+from ..arithmetic.fractions import normalised
 from ..sage_types import AlgebraicNumber, Expression, Field, Scalar
 
 # Longer polynomials take too long to factor for the sake of reading.
 _MOST_FACTORED_TERMS = 60
+# A longer number in both parts of a fraction is always cancelled.
+_LONGEST_NUMBER = 8
 
 
 def _radicals(coefficients: list[Expression]) -> list[Expression]:
@@ -55,20 +58,33 @@ def algebraic_expression(value: AlgebraicNumber) -> Expression:
     return next((c for c in candidates if QQbar(c) == value), SR(value))
 
 
+def _shortest(value: Scalar) -> Expression:
+    """An element of a number field by itself; the root of a rational number as a real root times a root of 1."""
+    minimal, number = value.absolute_minpoly(), complex_value(value)
+    if minimal.degree() > 2 and minimal.number_of_terms() == 2:
+        turns = (number.n(100).arg() / pi.n(100) * minimal.degree()).round() / minimal.degree()
+        return SR(abs(minimal[0])) ** QQ((1, minimal.degree())) * exp(I * pi * turns)
+    return algebraic_expression(number)
+
+
 class Meanings:
     """
     A map from every supported field to ``SR``.
 
     ``parameters`` gives some generators a value, and ``numbers`` spells the power basis of some number fields.
+    With ``tidies``, numbers, and fractions over a number field, are brought to a shorter form.
     """
 
     def __init__(
         self,
         parameters: dict[str, Expression] | None = None,
         numbers: dict[Field, list[Expression]] | None = None,
+        tidies: bool = False,
     ) -> None:
         self._parameters = {} if parameters is None else parameters
         self._numbers = dict(numbers or {})
+        self._given = set(self._numbers)
+        self._tidies = tidies
         self._roots: dict[Field, Expression] = {}
 
     def __call__(self, value: Scalar) -> Expression:
@@ -81,6 +97,8 @@ class Meanings:
                 summands[1] = min(summands[1], self(-value[1] * field.modulus()[0]) / root, key=lambda e: len(str(e)))
             return sum(summands, SR.zero())
         if has_parameters(field):
+            if field.ngens() > 1 and (self._tidies or len(str(value.denominator().lc())) > _LONGEST_NUMBER):
+                value = normalised(value)
             return self._factored(value.numerator()) / self._factored(value.denominator())
         if isinstance(value, Polynomial | MPolynomial):
             return self._polynomial(value)
@@ -88,6 +106,8 @@ class Meanings:
             return algebraic_expression(QQbar(value))
         if is_number_field(field) and not field.is_absolute():
             return algebraic_expression(complex_value(value))
+        if is_number_field(field) and self._tidies and field.degree() > 4 and field not in self._given:
+            return _shortest(value)
         if is_number_field(field):
             if field not in self._numbers:
                 root = algebraic_expression(complex_value(field.gen()))
@@ -103,6 +123,12 @@ class Meanings:
         if is_number_field(field) and field.absolute_degree() > 2 and value.absolute_minpoly().degree() <= 2:
             return algebraic_expression(complex_value(value))
         return self(value)
+
+    def in_exponential(self, value: Scalar) -> Expression:
+        """A coefficient of an exponential part is mostly a plain radical, in a field that is none."""
+        field = value.parent()
+        is_spelled = field in self._given or not is_number_field(field) or field.absolute_degree() <= 2
+        return self.alone(value) if is_spelled else _shortest(value)
 
     def root(self, field: Field) -> Expression:
         """A root over parameters in radicals; without a short form, a symbol with the generator's name."""
@@ -138,6 +164,10 @@ class Meanings:
         return SR.zero().add(*terms)
 
     def _factored(self, polynomial: Polynomial) -> Expression:
+        if self._tidies and polynomial and polynomial.base_ring() is not QQ:
+            leading = polynomial.coefficients()[0]
+            if all(c / leading in QQ for c in polynomial.coefficients()):
+                return self(leading) * self._factored((polynomial * ~leading).change_ring(QQ))
         if polynomial.base_ring() is not QQ or not 1 < polynomial.number_of_terms() <= _MOST_FACTORED_TERMS:
             return self(polynomial)
         factors = polynomial.factor()

@@ -140,6 +140,23 @@ class FormalFamily(DisplayedObject):
         ring = LaurentSeriesRing(self._constants, variable)
         return laurent_series(ring, self._piece.terms[self._power(k)], self.precision(k))
 
+    def symbolic(self) -> Expression:
+        r"""
+        Return the terms as a symbolic expression without O-terms.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = PowerSeriesRing(QQ)
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (x*theta + 1 - x^2 + O(x^3)).formal_solutions()[0].symbolic()
+            (c1*x + c1)*e^(1/x)
+        """
+        return self._expansion().symbolic()
+
+    def _expansion(self) -> Expansion:
+        return Expansion([[self._piece]], False, LocalVariable(SR.var(self._variable)))
+
     def _format(self, style: Text) -> str:
-        text = Expansion([[self._piece]], False, LocalVariable(SR.var(self._variable)))._format(style)
+        text = self._expansion()._format(style)
         return text + style.words(" (the precision is a cap, not a limit of the data)") * all(self._capped)

@@ -10,6 +10,7 @@ from ..arithmetic.exponentials import Exponential, mapped_exponential
 from ..arithmetic.extensions import Conjugate, Root, adjoin_root, composed, conjugates
 from ..arithmetic.factors import irreducible_factors
 from ..arithmetic.fields import is_parametric, polynomials_over
+from ..arithmetic.fractions import normalised
 from ..sage_types import Scalar
 from .branches import Branch
 
@@ -19,7 +20,7 @@ class Frame:
     """
     One conjugate of the class of the exponent ``exponent`` over a branch.
 
-    The branch's variable is ``stretch.value·x^(1/q)``. Constant factors and the constant in its logarithm are left
+    The branch's variable is ``x^(1/q)/stretch.value``. Constant factors and the constant in its logarithm are left
     out, which maps solutions to solutions.
     """
 
@@ -34,14 +35,23 @@ class Frame:
         return self.branch.twist.ramification
 
     def constant(self, value: Scalar) -> Scalar:
-        return self.copy.convert(self.stretch.embed(value))
+        return self.term(value, 0)
 
     def term(self, value: Scalar, degree: int) -> Scalar:
         """The coefficient of x^(degree/q), from that of the same power of the branch's variable."""
         degree = degree % self._period if self._period else degree
         if self.stretch.field is not self.stretch.base:
             value = self.stretch.embed(value)
-        return self.copy.convert(value * self.stretch.value**degree if degree and value else value)
+        value = self.copy.convert(value * self._step**degree if degree and value else value)
+        return normalised(value) if self._is_parametric else value
+
+    @cached_property
+    def _step(self) -> Scalar:
+        return ~self.stretch.value
+
+    @cached_property
+    def _is_parametric(self) -> bool:
+        return is_parametric(self.copy.field)
 
     @cached_property
     def _period(self) -> int | None:
@@ -67,7 +77,7 @@ def frames(branch: Branch, exponent: Root, named: list[Scalar]) -> Iterator[Fram
     """All conjugates of a class. Their generators are numbered after those in ``named``, and added to it."""
     twist, below = branch.twist, composed(branch.root, exponent)
     z = polynomials_over(exponent.field, "n").gen()
-    for factor, _ in irreducible_factors(z**twist.ramification - ~exponent.embed(twist.field(twist.scale))):
+    for factor, _ in irreducible_factors(z**twist.ramification - exponent.embed(twist.field(twist.scale))):
         branch.limits.allow_degree(below.degree * int(factor.degree()), "an exponential part")
         stretch = adjoin_root(exponent.field, factor)
         for i, copy in enumerate(conjugates(composed(below, stretch), len(named) + 1)):

@@ -1,6 +1,7 @@
 """The Newton polygon of a system itself: how far it must be followed, and whether all of it was found."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from sage.rings.rational_field import QQ
 
@@ -12,6 +13,9 @@ from ..sage_types import Polynomial, RationalNumber
 from ..solutions.local import LocalProblem
 from .branches import Branch
 from .tangents import Tangent, tangent
+
+# So many terms of a lazy system are read to check the dimension that the user gives.
+_QUICK_LOOK = 12
 
 
 @dataclass(frozen=True)
@@ -40,10 +44,14 @@ def _most_solutions(terms: Terms) -> int:
 def _wanted(trunk: Branch, dimension: int | None) -> int:
     terms = trunk.local.terms
     most = _most_solutions(terms)
+    is_known = terms.is_exact
     if terms.is_exact and trunk.first_vertex.count < most:
         most = trunk.local.dimension(trunk.limits)
-    if dimension is not None and (dimension > most or (terms.is_exact and dimension < most)):
-        bound = "" if terms.is_exact else "at most "
+    elif dimension is not None and dimension < most:
+        with suppress(LimitError):
+            most, is_known = trunk.local.dimension(replace(trunk.limits, max_shifts=_QUICK_LOOK)), True
+    if dimension is not None and (dimension > most or (is_known and dimension < most)):
+        bound = "" if is_known else "at most "
         raise ValueError(f"dimension={dimension} is wrong: the operator has {bound}{most} independent solutions")
     return most if dimension is None else dimension
 

@@ -13,6 +13,8 @@ from .terms import Row, Terms, latest
 
 Key = TypeVar("Key")
 
+_LONGEST_EXPANDED = 6
+
 
 def sparse_sum(items: Iterable[tuple[Key, SageValue]]) -> dict[Key, SageValue]:
     """Add the values of equal keys, and drop zeros."""
@@ -77,6 +79,11 @@ class Equation:
         """The lag from which this equation has no term, if there is one."""
         stops = self.terms.stops
         return latest([None if (stop := stops[i]) is None else stop - s for s, i in self.combination])
+
+    @property
+    def is_long(self) -> bool:
+        """Whether it is cheaper to apply the rows one by one than to expand the terms of their combination."""
+        return len(self.combination) > _LONGEST_EXPANDED
 
     def term(self, lag: int) -> Row:
         """The row ``p`` such that ``p(n - lag)·z(n - lag)`` is a summand of this equation."""

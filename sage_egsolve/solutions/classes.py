@@ -10,8 +10,9 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 
 from ..arithmetic.closure import into_closure
+from ..arithmetic.embeddings import approximate_value, complex_value
 from ..arithmetic.exponentials import Exponential
-from ..arithmetic.extensions import Conjugate, Root, approximate_value, complex_value, conjugates, root_in
+from ..arithmetic.extensions import Conjugate, Root, conjugates, root_in
 from ..arithmetic.factors import as_rational
 from ..arithmetic.fields import is_algebraic_closure, is_parametric
 from ..arithmetic.promotion import embeds

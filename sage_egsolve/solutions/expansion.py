@@ -75,7 +75,7 @@ class LocalVariable:
 
     def exponential_part(self, exponential: Exponential, ramification: int, meanings: Meanings) -> Expression:
         return SR.zero().add(
-            *(meanings.alone(c) * self.base ** QQ((self.sign * n, ramification)) for n, c in exponential)
+            *(meanings.in_exponential(c) * self.base ** QQ((self.sign * n, ramification)) for n, c in exponential)
         )
 
     def symbolic(self, piece: Piece, meanings: Meanings) -> Expression:

@@ -145,7 +145,8 @@ class LogSeries:
             unit = "an integer" if left.ramification == 1 else f"a multiple of 1/{left.ramification}"
             raise ValueError(
                 f"the exponents {self.exponent} and {other.exponent} do not differ by {unit}, "
-                "so the sum is no regular solution; keep the summands apart, or use general() or symbolic()"
+                f"so the sum is no {'regular' if left.is_regular else 'formal'} solution; "
+                "keep the summands apart, or use general() or symbolic()"
             )
         left, right = (left, right.shifted(-shift)) if shift > 0 else (left.shifted(shift), right)
         zeros = [Series(left.functions.zero())] * self.size

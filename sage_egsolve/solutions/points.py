@@ -3,7 +3,8 @@
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.extensions import adjoin_root, complex_value, conjugates
+from ..arithmetic.embeddings import complex_value
+from ..arithmetic.extensions import adjoin_root, conjugates
 from ..arithmetic.fields import is_parametric
 from ..expressions.meanings import Meanings
 from ..sage_types import Polynomial, SageValue

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from sage.rings.integer import Integer
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
+from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..arithmetic.fields import fresh_name, names_in
@@ -203,7 +204,7 @@ class Solution(DisplayedObject):
             sage: (2*theta - 1 - 2*x).regular_solutions()[0].symbolic(3)
             1/2*(x^2 + 2*x + 2)*sqrt(x)
         """
-        return self._expansion(integer(prec, "prec", 0) * self._value.ramification).symbolic()
+        return self._expansion(integer(prec * self._value.ramification if prec in QQ else prec, "prec", 0)).symbolic()
 
     def plot(
         self,

@@ -63,7 +63,7 @@ class Engines:
         dependents: dict[int, list[int]] = {j: [] for j in range(elimination.terms.size)}
         for solved in elimination.triangular:
             equation = solved.equation
-            if self.is_short:
+            if self.is_short and not (equation.is_long and is_parametric(elimination.terms.field)):
                 columns = {j for lag in range(equation.stop or 0) for j in equation.term(lag)}
             else:
                 columns = {j for _, i in equation.combination for j in elimination.terms.rows[i]}

@@ -15,6 +15,7 @@ from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.fields import is_number_field, polynomials_over
+from ..arithmetic.fractions import normalised
 from ..arithmetic.numerators import numerators_of
 from ..arithmetic.parameter_extensions import from_ground_coordinates, ground_coordinates, ground_of
 from ..recurrence.blocks import determinant, diagonal_blocks
@@ -56,7 +57,9 @@ class Coordinates:
         if self.ground is QQ:
             # One division by an integer takes one long gcd, and a list of fractions takes several.
             return self.field(self.polynomials(numerators)) * ~denominator
-        return from_ground_coordinates(self.field, [self.numerators.fraction(c, denominator) for c in numerators])
+        return from_ground_coordinates(
+            self.field, [normalised(self.numerators.fraction(c, denominator)) for c in numerators]
+        )
 
     def multiplication(self, polynomial: Polynomial) -> dict[tuple[int, int], Polynomial]:
         """The nonzero entries of the matrix over the ground field by which ``polynomial`` multiplies."""

@@ -13,6 +13,7 @@ from ..arithmetic.fields import settled
 from ..arithmetic.series import Series
 from ..recurrence.elimination import Solved
 from ..recurrence.equations import Equation
+from ..recurrence.terms import Row
 from ..sage_types import Polynomial, Scalar
 from .exponents import ExponentClass
 
@@ -81,6 +82,7 @@ class Index:
         self._n = n
         self._zero = exponents.field.zero()
         self._values: dict[tuple[int, int, int], list[Scalar]] = {}
+        self._pasts: dict[tuple[int, int, int], tuple[History, LogPolynomial]] = {}
 
     def _taylor(self, polynomial: Polynomial, n: int, count: int) -> list[Scalar]:
         """The coefficients of ``polynomial(λ + n + S)`` below ``S^count``."""
@@ -97,16 +99,39 @@ class Index:
                 for k, c in enumerate(value[shift:]):
                     total[k] += factor * c
 
+    def _add_row(self, total: LogPolynomial, row: Row, n: int, term: dict[int, LogPolynomial]) -> None:
+        for j, polynomial in row.items():
+            if j in term:
+                self._add_image(total, polynomial, n, term[j])
+
+    def _earlier(self, history: History, length: int | None) -> Iterable[int]:
+        """The indices below this one that an equation of the given length reaches."""
+        if length is not None and length < len(history):
+            return (n for n in range(self._n + 1 - length, self._n) if history.get(n))
+        return (n for n, term in history.items() if term and n < self._n and (length is None or self._n - n < length))
+
+    def _past(self, history: History, shift: int, i: int) -> LogPolynomial:
+        """Row i of the system as given, ``shift`` indices on, for the terms below this index."""
+        key, terms = (id(history), shift, i), self._exponents.elimination.terms
+        if key not in self._pasts:
+            total: LogPolynomial = []
+            for n in self._earlier(history, terms.stop):
+                self._add_row(total, terms.row(i, self._n + shift - n), n, history[n])
+            # The entry holds the history, so that its id stays its own.
+            self._pasts[key] = history, total
+        return self._pasts[key][1]
+
     def residual(self, equation: Equation, history: History, right: RightSide | None) -> LogPolynomial:
         """The left side of ``equation`` minus its right side; terms that ``history`` lacks count as zero."""
         total: LogPolynomial = []
-        stop = equation.stop
-        is_short = stop is not None and stop < len(history)
-        for n in range(self._n + 1 - (stop or 0), self._n + 1) if is_short else history:
-            if n <= self._n and (term := history.get(n)) and (stop is None or self._n - n < stop):
-                for j, polynomial in equation.term(self._n - n).items():
-                    if j in term:
-                        self._add_image(total, polynomial, n, term[j])
+        if equation.is_long:
+            for (shift, i), polynomial in equation.combination.items():
+                self._add_image(total, polynomial, self._n, self._past(history, shift, i))
+        else:
+            for n in self._earlier(history, equation.stop):
+                self._add_row(total, equation.term(self._n - n), n, history[n])
+        if history.get(self._n):
+            self._add_row(total, equation.term(0), self._n, history[self._n])
         if right is not None:
             for (shift, i), polynomial in equation.combination.items():
                 value = without_top_zeros([-series[self._n + shift] for series in right.rows[i]])
