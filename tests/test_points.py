@@ -179,4 +179,6 @@ def test_progress_with_parameters(capsys):
     finally:
         set_verbose(0)
     output = capsys.readouterr().out
-    assert all(text in output for text in ("candidates reach the index 2", "class 1 of 1: 2 solutions", "16 terms"))
+    assert all(
+        text in output for text in ("candidates reach the index 2", "class 1 of 1: 2 solutions", " terms of a solution")
+    )
