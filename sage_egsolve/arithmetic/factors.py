@@ -10,7 +10,7 @@ from sage.rings.rational_field import QQ
 
 from ..sage_types import Polynomial, RationalNumber, Scalar
 from .cleared import ClearedPolynomials
-from .fields import has_parameters, is_algebraic_closure, is_parameter_extension, settled
+from .fields import is_number_field, has_parameters, is_algebraic_closure, is_parameter_extension, settled
 from .numerators import numerators_of
 
 
@@ -93,6 +93,8 @@ def as_rational(value: Scalar) -> RationalNumber | None:
         if not (numerator.is_constant() and denominator.is_constant()):
             return None
         return as_rational(numerator.constant_coefficient() / denominator.constant_coefficient())
+    if is_number_field(field) and not value.is_rational():
+        return None
     try:
         return QQ(value)
     except (TypeError, ValueError):

@@ -45,7 +45,6 @@ def random_matrix(size, seed):
 
 
 def irregular_system(matrices, terms):
-    """Each run takes a new matrix, so that no number field is in Sage's caches."""
     (A, _, x), M = systems.exact(), next(matrices)
     basis = (x**3 * A.D() - A.matrix(M)).formal_solutions()
     read_out(basis, terms)
@@ -60,8 +59,13 @@ def irregular_system_peer(matrices, terms):
     return uncouple(rows)[-1][-1].generalized_series_solutions(terms)
 
 
+def several(job, matrices, terms):
+    """Each run takes new matrices, so that no number field is in Sage's caches; three, so that no lucky one counts."""
+    return [job(matrices, terms) for _ in range(3)]
+
+
 def solves_irregular_system(ours, _):
-    M, basis = ours
+    M, basis = ours[-1]
     terms = [systems.t * int(k == 2) - M.apply_map(lambda p, k=k: systems.T(p[k])) for k in range(3)]
     return len(basis) == M.nrows() and all(solves(reference.polynomial_system(terms), 1, w, 6) for w in basis)
 
@@ -76,7 +80,7 @@ def rows():
         )  # fmt: skip
     ours, theirs = ((random_matrix(6, seed) for seed in count()) for _ in range(2))
     yield Row(
-        "irregular", "x^3 Y' = A Y, 6 x 6, 10 terms", f"uncouple, then {peer}",
-        scaled(partial(irregular_system, ours), 10), scaled(partial(irregular_system_peer, theirs), 10),
+        "irregular", "three systems x^3 Y' = A Y, 6 x 6, 10 terms", f"uncouple, then {peer}",
+        scaled(partial(several, irregular_system, ours), 10), scaled(partial(several, irregular_system_peer, theirs), 10),
         solves_irregular_system, 5, 50, missing=NO_PEER,
     )  # fmt: skip
