@@ -35,6 +35,7 @@ class Limits:
     max_degree: int = 64
     max_slope: int = 200
     max_ramification: int = 1000
+    max_combinations: int = 1000
 
     def allow_ramification(self, ramification: int) -> None:
         if ramification > self.max_ramification:

@@ -17,6 +17,7 @@ from ..sage_types import Argument, Ring, SageMatrix, SageValue, Scalar
 from ..solutions.solution import Solution
 from . import points, transforms
 from .entries import Entry
+from .methods.euclid import EuclidMethods
 from .methods.formal import FormalMethods
 from .methods.rank import RankMethods
 from .methods.recurrences import RecurrenceMethods
@@ -25,7 +26,7 @@ from .printing import format_entry
 _STORED_FORMAT = 1
 
 
-class ThetaOperator(Displayed, FormalMethods, RecurrenceMethods, RankMethods, RingElement):
+class ThetaOperator(Displayed, FormalMethods, EuclidMethods, RecurrenceMethods, RankMethods, RingElement):
     r"""
     A scalar or matrix differential operator, in a :class:`~sage_egsolve.ThetaAlgebra`.
 

@@ -75,6 +75,16 @@ class OperatorRows:
     def _local(self) -> LocalProblem:
         return LocalProblem(self._terms)
 
+    def _exact_problem(self, what: str) -> LocalProblem:
+        if not self._is_exact:
+            is_lazy = any(entry.is_lazy for _, _, entry in self._entries())
+            why = "an infinite series, of which no finite part decides them" if is_lazy else "unknown terms (O-terms)"
+            raise TypeError(
+                f"{what} need polynomial or rational coefficients, but this operator has {why}; "
+                "truncation(l) gives an exact operator"
+            )
+        return self._local
+
     def _elimination(self, keywords: dict[str, int]) -> Elimination:
         limits = Limits.from_keywords(keywords)
         return self._local.elimination(limits)

@@ -45,6 +45,14 @@ class Root:
             return polynomial
         return self._polynomials([self.embed(c) for c in polynomial.list()])
 
+    def value_of(self, polynomial: Polynomial) -> Scalar:
+        """A polynomial over the base field, at this root."""
+        if self.base is QQ and self.degree > 1 and self.value == self.field.gen():
+            return self.field._element_class(
+                self.field, polynomial % polynomial.parent()(self.field.polynomial().list())
+            )
+        return self.field(self.mapped(polynomial)(self.value))
+
     @cached_property
     def _polynomials(self) -> Ring:
         return polynomials_over(self.field, "n")

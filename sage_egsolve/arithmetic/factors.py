@@ -10,7 +10,7 @@ from sage.rings.rational_field import QQ
 
 from ..sage_types import Polynomial, RationalNumber, Scalar
 from .cleared import ClearedPolynomials
-from .fields import is_number_field, has_parameters, is_algebraic_closure, is_parameter_extension, settled
+from .fields import has_parameters, is_algebraic_closure, is_number_field, is_parameter_extension, settled
 from .numerators import numerators_of
 
 

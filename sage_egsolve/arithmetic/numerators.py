@@ -8,7 +8,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
-from ..sage_types import Field, Numerator, Ring, Scalar
+from ..sage_types import Field, Numerator, RationalNumber, Ring, Scalar
 from .fields import has_parameters, is_number_field, settled
 from .fractions import coprime_fraction
 
@@ -94,11 +94,17 @@ class _AlgebraicNumbers(Numerators):
     def __init__(self, field: Field) -> None:
         super().__init__(field, field)
         self.one = ZZ.one()
-        self._polynomials = ZZ["x"]
+        self._modulus = field.polynomial()
         # Most pivots are rational multiples of a few.
-        self._inverse = lru_cache(maxsize=256)(lambda coordinates: self.parts(~field(list(coordinates))))
+        self._inverse = lru_cache(maxsize=256)(self._inverse_parts)
         self._is_quadratic = field.degree() == 2
         self._is_integral = field.polynomial().is_monic() and field.polynomial().denominator() == 1
+
+    def _inverse_parts(self, coordinates: tuple[RationalNumber, ...]) -> tuple[Numerator, Numerator]:
+        """FLINT inverts several times as fast as the field does."""
+        _, inverse, _ = self._modulus.parent()(list(coordinates)).xgcd(self._modulus)
+        norm = inverse.denominator()
+        return self.field._element_class(self.field, inverse * norm), norm
 
     def parts(self, value: Scalar) -> tuple[Numerator, Numerator]:
         denominator = value.denominator()
@@ -119,13 +125,15 @@ class _AlgebraicNumbers(Numerators):
         else:
             own = pivot.list()
             content = reduce(Rational.content, own)
-            cofactor, norm = self._inverse(tuple(c / content for c in own))
+            cofactor, norm = self._inverse(tuple([c / content for c in own]))
             total, norm = total * cofactor, norm * content.numerator()
             coordinates = [c.numerator() for c in total.list()]
             common = reduce(Integer.gcd, coordinates, norm)
             factor = norm // common
             if not common.is_one():
-                total = self.field._element_class(self.field, self._polynomials([c // common for c in coordinates]))
+                total = self.field._element_class(
+                    self.field, self._modulus.parent()([c // common for c in coordinates])
+                )
         return total, None if factor.is_one() else factor
 
     def common_factor(self, denominator: Numerator, numerator: Numerator) -> Numerator:

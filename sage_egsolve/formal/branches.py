@@ -93,12 +93,12 @@ class Branch:
         local = LocalProblem(twist.of_terms(self.given), has_full_rank=True)
         return Branch(self.given, root, twist, local, self.limits), Vertex(count, int(m * edge.weight + p * count))
 
-    def leaves(self, edges: list[Tangent]) -> Iterator["Branch"]:
+    def leaves(self, edges: list[Tangent], may_ramify: bool = True) -> Iterator["Branch"]:
         """The branches beyond the given edges at which an exponential part ends."""
         pending = [(self, edge) for edge in reversed(edges)]
         while pending:
             branch, edge = pending.pop()
-            for factor, count in branch.factors(edge):
+            for factor, count in branch.factors(edge) if may_ramify or edge.slope.denominator() == 1 else ():
                 child, last = branch.child(edge, factor, count)
                 if child.first_vertex.count:
                     yield child

@@ -26,6 +26,10 @@ class Polygon:
     edges: list[Tangent]
     doubt: str | None
 
+    def limit_error(self) -> LimitError:
+        """For a caller that needs all edges."""
+        return LimitError(f"the exponential parts at a singular point were not all found: {self.doubt}")
+
     def slopes(self) -> list[tuple[RationalNumber, int]]:
         regular = [(QQ.zero(), self.trunk.first_vertex.count)]
         return [pair for pair in regular + [(edge.slope, edge.length) for edge in self.edges] if pair[1]]

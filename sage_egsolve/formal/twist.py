@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from ..arithmetic.exponentials import Exponential
 from ..arithmetic.rings import functions_over
-from ..arithmetic.series import Series, apply_theta
-from ..recurrence.terms import OperatorRow, Terms, trimmed
-from ..sage_types import Field, FieldMap, FunctionField, Polynomial, Scalar
+from ..arithmetic.series import Series
+from ..recurrence.conjugation import conjugated
+from ..recurrence.terms import Terms
+from ..sage_types import Field, FieldMap, Scalar
 
 
 @dataclass(frozen=True)
@@ -33,31 +34,8 @@ class Twist:
 
     def of_terms(self, terms: Terms) -> Terms:
         functions = functions_over(self.field, terms.functions.variable_name())
-        powers = self._powers(functions, max(terms.orders))
-        return Terms(
-            functions, [self._row(row, order, powers, functions) for row, order in zip(terms.rows, terms.orders)]
-        )
-
-    def _powers(self, functions: FunctionField, order: int) -> list[list[Polynomial]]:
-        """For each e, the coefficients of t^(e·pole)·(θ_t + θ_t(Q))^e/q^e, which stands for the old θ^e."""
-        ring, pole, step = functions.ring(), self.pole, ~self.field(self.ramification)
-        slope = ring({degree + pole: degree * c for degree, c in self.exponential})
-        powers = [[ring.one()]]
-        for e in range(order):
-            same, lower = [*powers[-1], ring.zero()], [ring.zero(), *powers[-1]]
-            powers.append(
-                [((apply_theta(b) - pole * e * b + a).shift(pole) + slope * b) * step for b, a in zip(same, lower)]
-            )
-        return powers
-
-    def _row(
-        self, row: OperatorRow, order: int, powers: list[list[Polynomial]], functions: FunctionField
-    ) -> OperatorRow:
-        twisted = {}
-        for j, entry in row.items():
-            totals = [Series(functions.zero())] * len(entry)
-            for e, series in enumerate(map(self.of_series, entry)):
-                for k, factor in enumerate(powers[e] if series else ()):
-                    totals[k] += series * Series(functions(factor.shift(self.pole * (order - e))))
-            twisted[j] = trimmed(totals)
-        return twisted
+        rows = [{j: tuple(map(self.of_series, entry)) for j, entry in row.items()} for row in terms.rows]
+        ring = functions.ring()
+        slope = ring({degree + self.pole: degree * c for degree, c in self.exponential})
+        # The old θ is (θ_t + θ_t(Q))/q.
+        return conjugated(Terms(functions, rows), slope, ring.one().shift(self.pole), ~self.field(self.ramification))

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from functools import cache
 
+from sage.arith.misc import factorial
 from sage.combinat.combinat import stirling_number1, stirling_number2
 from sage.rings.rational_field import QQ
 
+from ..arithmetic.extensions import Root
 from ..arithmetic.fields import is_number_field
 from ..arithmetic.fractions import almost_coprime_fraction
 from ..arithmetic.rings import functions_over
-from ..arithmetic.series import Series
+from ..arithmetic.series import Series, Source
 from ..sage_types import FieldMap, Polynomial, Ring, Scalar
 from .equations import translated
 from .terms import Terms, trimmed
@@ -60,6 +62,24 @@ def at_point(terms: Terms, point: Scalar, embed: FieldMap) -> Terms:
         return Series(almost_coprime_fraction(functions, *(_shifted(p, functions.ring(), point, embed) for p in parts)))
 
     rows = [{j: from_d([moved(series) for series in in_d(entry)]) for j, entry in row.items()} for row in terms.rows]
+    return Terms(functions, rows)
+
+
+def lazily_at_point(terms: Terms, root: Root) -> Terms:
+    """As :func:`at_point`, with rows that are multiplied by their denominators. A term is computed when it is read."""
+    functions = functions_over(root.field, terms.functions.variable_name())
+    written = Terms(terms.functions, [{j: in_d(entry) for j, entry in row.items()} for row in terms.rows])
+
+    def moved(series: Series) -> Series:
+        polynomial = series.exact.numerator()
+
+        @cache
+        def coefficient(k: int) -> Scalar:
+            return root.value_of(polynomial.derivative(k)) * ~factorial(k)
+
+        return Series.of_stream(functions, Source(coefficient, 0)) if series else Series(functions.zero())
+
+    rows = [{j: from_d(list(map(moved, entry))) for j, entry in row.items()} for row in written.cleared.rows]
     return Terms(functions, rows)
 
 

@@ -38,7 +38,7 @@ def _order(row: ExactRow) -> int:
     return max(power for power, _ in row)
 
 
-def _times_theta(row: ExactRow, count: int) -> ExactRow:
+def times_theta(row: ExactRow, count: int) -> ExactRow:
     for _ in range(count):
         raised = [((power + 1, j), entry) for (power, j), entry in row.items()]
         row = sparse_sum(raised + [(key, apply_theta(entry)) for key, entry in row.items()])
@@ -49,7 +49,7 @@ def _combined(rows: dict[int, ExactRow], factors: dict[int, tuple[Polynomial, in
     return sparse_sum(
         (key, factor * entry)
         for i, (factor, count) in factors.items()
-        for key, entry in _times_theta(rows[i], count).items()
+        for key, entry in times_theta(rows[i], count).items()
     )
 
 

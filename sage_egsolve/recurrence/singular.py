@@ -31,6 +31,11 @@ def _row_reduced(exact: Terms, written: Terms) -> tuple[Terms, list[Polynomial]]
     return Terms(exact.functions, rows), [content >> content.valuation() for content in reduction.contents]
 
 
+def row_reduced_in_d(exact: Terms) -> Terms:
+    """An equivalent system with an invertible frontal matrix; its lists hold the coefficients of the powers of d/dx."""
+    return _row_reduced(exact, _in_d(exact))[0]
+
+
 def _coefficients(row: dict[int, tuple[Series, ...]]) -> list[Series]:
     return [series for entry in row.values() for series in entry if series]
 

@@ -63,7 +63,7 @@ class LocalProblem(Results):
         """Take note of the same system over an embedded number field."""
         self.once("working", lambda: LocalProblem(terms))
 
-    def _working(self) -> "LocalProblem":
+    def working(self) -> "LocalProblem":
         """Over ``QQbar`` and ``AA`` an exact system is solved in the number field of its constants."""
         if not (is_algebraic_closure(self.terms.field) and self.terms.is_exact):
             return self
@@ -72,7 +72,7 @@ class LocalProblem(Results):
     def _classes(
         self, find: Callable[[Elimination, Limits], list[SolutionClass]], limits: Limits
     ) -> list[SolutionClass]:
-        working = self._working()
+        working = self.working()
         found = find(working.solving(limits), limits)
         return found if working is self else [owner.in_closure(self.terms.field) for owner in found]
 

@@ -63,6 +63,10 @@ class LogSeries:
     def __bool__(self) -> bool:
         return any(any(part) for part in self.parts)
 
+    def require_size(self, size: int) -> None:
+        if self.size != size:
+            raise ValueError(f"the right-hand side has {self.size} components, but the operator has size {size}")
+
     def mapped(self, function: Callable[[Series], Series]) -> "LogSeries":
         return replace(self, parts=[[function(series) for series in part] for part in self.parts])
 

@@ -17,8 +17,7 @@ _NO_LAURENT_SOLUTION = "there is no Laurent solution for this right-hand side: {
 def particular(elimination: Elimination, right: LogSeries, logs: bool, limits: Limits) -> LogSeries:
     """The solution that has none of the leading monomials of the canonical basis."""
     given = elimination.given
-    if right.size != given.size:
-        raise ValueError(f"the right-hand side has {right.size} components, but the operator has size {given.size}")
+    right.require_size(given.size)
     right, embed = right.admitting(given.field)
     if not right:
         return LogSeries(replace(right.root, value=right.root.field.zero()), right.parts[:1])

@@ -5,6 +5,7 @@ Each root of a pivot starts new candidates, and each constraint cuts their span 
 """
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 from sage.arith.misc import factorial
 from sage.misc.verbose import get_verbose, verbose
@@ -16,6 +17,8 @@ from ..sage_types import Scalar
 from .continuation import Continuation, Engines
 from .exponents import ExponentClass
 from .plain import History, Index, Monomial, RightSide, coordinate, coordinates, linear_combination, moved
+
+Key = TypeVar("Key")
 
 # This many terms of a gap are taken one by one, to see whether the solutions end; the rest goes to the engines.
 _SHORT_RUN = 100
@@ -33,7 +36,7 @@ class NoSolution(Exception):
     """The right-hand side fails a condition that no homogeneous solution can make up for."""
 
 
-def _impose(candidates: list[_Candidate], values: list[dict[tuple[int, int], Scalar]]) -> list[_Candidate]:
+def _impose(candidates: list[_Candidate], values: list[dict[Key, Scalar]]) -> list[_Candidate]:
     """A basis of the combinations whose ``values`` vanish. A particular solution comes first, and stays."""
     pairs = list(zip(candidates, values))
     while violating := [i for i, (_, value) in enumerate(pairs) if value]:
@@ -90,12 +93,14 @@ def _have_ended(exponents: ExponentClass, candidates: list[_Candidate], n: int) 
 
 
 def _sweep(
-    exponents: ExponentClass, candidates: list[_Candidate], n: int, logs: bool, limits: Limits
+    exponents: ExponentClass, candidates: list[_Candidate], n: int, logs: bool, limits: Limits, last: int | None = None
 ) -> list[_Candidate]:
+    """From n to the last special index, or to ``last``."""
+    targets = exponents.special if last is None else [*(index for index in exponents.special if index < last), last]
     is_finite = exponents.elimination.terms.stop is not None
     reach = limits.max_gap if is_finite else limits.max_gap // _INFINITE_GAP_DIVISOR
     origin, engines = n, None
-    for target in [special for special in exponents.special if special >= n]:
+    for target in [index for index in targets if index >= n]:
         is_short = target - n <= _SHORT_RUN and target - origin <= reach
         patient_until = n + _SHORT_RUN if is_finite or is_short else n
         while n < target and not _have_ended(exponents, candidates, n):
@@ -112,7 +117,8 @@ def _sweep(
             else:
                 bound = "max_gap" if is_finite else f"1/{_INFINITE_GAP_DIVISOR} (for infinite series) of max_gap"
                 raise LimitError(
-                    f"the exponents are {target - origin} apart, more than {bound}={limits.max_gap}; "
+                    f"the {'exponents' if last is None else 'degrees of a solution'} are {target - origin} apart, "
+                    f"more than {bound}={limits.max_gap}; "
                     "raise max_gap to go on"
                 )
         origin += target - n
@@ -168,6 +174,21 @@ def homogeneous_heads(exponents: ExponentClass, logs: bool, limits: Limits) -> d
     if not exponents.roots:
         return {}
     return _canonical(exponents, _sweep(exponents, [], exponents.roots[0], logs, limits), logs)[0]
+
+
+def finite_solutions(exponents: ExponentClass, last: int, limits: Limits) -> list[History]:
+    """The echelon basis of the solutions without logarithms that have no term past ``last``; for an exact system."""
+    elimination, shear = exponents.elimination, exponents.elimination.given.shear
+    if not exponents.roots:
+        return []
+    candidates = _sweep(exponents, [], exponents.roots[0], False, limits, last)
+    values = [{m: c for m, c in coordinates(moved(c.history, shear)).items() if m[0] > last} for c in candidates]
+    candidates = _impose(candidates, values)
+    for n in reversed(range(last + 1, last + (elimination.terms.stop or 0))):
+        index = Index(exponents, n)
+        residuals = [[index.residual(row, c.history, None) for row in elimination.originals] for c in candidates]
+        candidates = _impose(candidates, [{i: value[0] for i, value in enumerate(own) if value} for own in residuals])
+    return list(_echelon([moved(c.history, shear) for c in candidates]).values())
 
 
 def particular_head(exponents: ExponentClass, right: RightSide, logs: bool, limits: Limits) -> tuple[History, int]:

@@ -11,10 +11,10 @@ from ...solutions.provenance import Provenance
 from ...solutions.solution import Solution, frozen, lazy_value, log_series
 from ...truncated.families import Families
 from .. import transforms
-from ..rows import OperatorRows
+from .closed_forms import ClosedFormMethods
 
 
-class SeriesMethods(OperatorRows):
+class SeriesMethods(ClosedFormMethods):
     def _families(self, logs: bool, prec: int | None, keywords: dict[str, int]) -> Families:
         limits, cap = Limits.from_keywords(keywords), None if prec is None else integer(prec, "prec")
         recipe = (methodcaller("regular_solutions" if logs else "laurent_solutions", cap, **keywords), (self,))
@@ -94,7 +94,9 @@ class SeriesMethods(OperatorRows):
         classes = self._local.regular_classes(Limits.from_keywords(limits))
         return self._results.once("regular", lambda: RegularBasis(self, classes, limits))
 
-    def particular_solution(self, b: Argument, logs: bool = True, **limits: int) -> Solution | SageSeries | SageVector:
+    def particular_solution(
+        self, b: Argument, logs: bool = True, rational: bool = False, **limits: int
+    ) -> Solution | SageSeries | SageVector:
         r"""
         Return one solution of `L(y) = b`: the one without the leading monomials of the canonical basis.
 
@@ -103,6 +105,8 @@ class SeriesMethods(OperatorRows):
         - ``b`` -- a constant, a rational function, a lazy series, a formal solution, or a symbolic expression
           `e^Q x^\mu \log(x)^k f(x)`; for a system, a vector or list of them. All have one `Q`, and exponents in one class.
         - ``logs`` -- if false, return a lazy Laurent series (or a vector), and raise ``ValueError`` if none exists
+        - ``rational`` -- if true, return a rational function (or a vector), and raise ``ValueError`` if none exists;
+          the operator and ``b`` must be exact
         - ``limits`` -- see :ref:`limits`
 
         With logarithms a formal solution always exists. At an irregular point it may diverge.
@@ -120,7 +124,11 @@ class SeriesMethods(OperatorRows):
             ValueError: there is no Laurent solution for this right-hand side: every solution has a logarithm; try logs=True
             sage: theta.particular_solution(sqrt(SR(x))*log(SR(x)))
             x^(1/2)*((2 + O(x^7))*log(x) - 4 + O(x^7))
+            sage: (theta + x).particular_solution(x^2/(x + 1)^2, rational=True)
+            1/(x + 1)
         """
+        if rational:
+            return self._rational_particular(b, Limits.from_keywords(limits))
         right = log_series(b, self._terms.functions.variable_name())
         value = formal_particular(self._local, right, logs, Limits.from_keywords(limits))
         if not logs:
