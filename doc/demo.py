@@ -1,8 +1,8 @@
-"""Worked examples: a system with a singular leading matrix, a modular equation, and Airy's equation."""
+"""Worked examples: a system with a singular leading matrix, a modular equation, and Airy's equation, with a number."""
 
-from sage.all import QQ, Infinity, LazyPowerSeriesRing, matrix, polygen, sigma
+from sage.all import QQ, SR, Infinity, LazyPowerSeriesRing, airy_ai, airy_ai_prime, function, matrix, polygen, sigma
 
-from sage_egsolve import ThetaAlgebra
+from sage_egsolve import ThetaAlgebra, desolve_series
 
 R = LazyPowerSeriesRing(QQ, "x")
 A = ThetaAlgebra(R)
@@ -41,3 +41,8 @@ airy = ThetaAlgebra(z.parent()).D() ** 2 - z
 print("\nThe two expansions of Airy's equation y'' = z*y at infinity, with x = 1/z:")
 for solution in airy.at(Infinity).formal_solutions():
     print("  ", solution)
+
+y = function("y")(x := SR.var("x"))
+ai = desolve_series(y.diff(x, 2) == x * y, y, ics=[0, airy_ai(0), airy_ai_prime(0)])
+print("\nAi(10) to 50 certified digits; the value is about 10^-10, so the radius must be below 10^-60:")
+print("  ", ai.evaluate(10, 60))

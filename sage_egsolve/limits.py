@@ -36,6 +36,19 @@ class Limits:
     max_slope: int = 200
     max_ramification: int = 1000
     max_combinations: int = 1000
+    max_precision: int = 10**5
+    max_steps: int = 5000
+    max_terms: int = 10**6
+    max_summands: int = 600
+
+    def allow(self, name: str, amount: float, what: str) -> None:
+        """``what`` is a phrase with a place for the amount."""
+        if amount > getattr(self, name):
+            spelled = f"{amount:.0f}" if amount < 10**12 else "over 10^12"
+            raise LimitError(f"{what.format(spelled)}, more than {name}={getattr(self, name)}; raise {name} to go on")
+
+    def allow_precision(self, bits: float) -> None:
+        self.allow("max_precision", bits, "this needs a working precision of {} bits")
 
     def allow_ramification(self, ramification: int) -> None:
         if ramification > self.max_ramification:

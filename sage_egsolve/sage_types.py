@@ -19,6 +19,10 @@ RationalNumber = Any
 # An element of QQbar or AA.
 AlgebraicNumber = Any
 FloatingNumber = Any
+# A complex ball, a matrix of them, and a real ball of low precision that serves as a bound.
+Ball = Any
+BallMatrix = Any
+Bound = Any
 # An integer of Sage, or one of its infinities.
 Degree = Any
 SageMatrix = Any

@@ -1,14 +1,22 @@
 """The result of ``desolve_series``."""
 
 import warnings
+from functools import cached_property
+
+from sage.modules.free_module_element import vector
 
 from ..algebra.element import ThetaOperator
 from ..display.styles import Text
 from ..formal.basis import FormalBasis
-from ..sage_types import Expression
+from ..limits import Limits
+from ..sage_types import Argument, Ball, Expression, FloatingNumber, Graphics, SageVector
 from ..solutions.basis import RegularBasis
+from ..solutions.evaluation import Evaluation
 from ..solutions.expansion import Expansion
+from ..solutions.plotting import PLOTTED_DIGITS, plot_sums
+from ..solutions.summing import plain_numbers
 from .completeness import missing_regular
+from .numbers import Numbers
 from .problem import Problem, Request
 from .solving import Solved, solve
 
@@ -81,6 +89,64 @@ class SeriesSolution(Expansion):
             -1/t*theta - 1
         """
         return self._solved.system.operator
+
+    @cached_property
+    def _numbers(self) -> Numbers:
+        return Numbers(self._problem, self._solved)
+
+    def evaluate(
+        self, z: Argument, digits: int = 15, path: Argument = None, certified: bool = True, **limits: int
+    ) -> Ball | FloatingNumber | SageVector:
+        r"""
+        Return the value at ``z`` of the solution itself, as a complex ball that contains it; a vector for a system.
+
+        No constant or parameter may be free. The coefficients and the right-hand sides must be rational functions,
+        unless ``certified`` is false. The arguments are those of
+        :meth:`sage_egsolve.solutions.solution.Solution.evaluate`; points are in the user's variable.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import desolve_series
+            sage: y = function('y')(x)
+            sage: airy = desolve_series(diff(y, x, 2) == x*y, y, ics=[0, airy_ai(0), airy_ai_prime(0)])
+            sage: airy.evaluate(10, 25)
+            [1.104753255289868593...e-10 +/- ...]
+            sage: desolve_series(diff(y, x, 2) + exp(x)*y, y, ics=[0, 1, 0]).evaluate(1, 12, certified=False)
+            0.373766231599
+        """
+        values = self._numbers.at(Evaluation(z, digits, path, certified, Limits.from_keywords(limits)))
+        if not certified:
+            return plain_numbers(values, digits, self._is_vector)
+        return vector(values) if self._is_vector else values[0]
+
+    def plot(
+        self, *interval: Argument, part: str | None = None, continued: bool = False, **options: Argument
+    ) -> Graphics:
+        r"""
+        Plot the partial sum; one curve for each unknown. ``plot(sol, (a, b))`` does the same.
+
+        INPUT:
+
+        - ``interval`` -- ``a, b`` or ``(a, b)`` or ``(x, a, b)``; by default from 0 to 1
+        - ``part`` -- ``'real'`` or ``'imag'``, for a solution that is not real
+        - ``continued`` -- if true, also draw the solution itself, from :meth:`evaluate`
+        - ``options`` -- those of Sage's ``plot``
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import desolve_series
+            sage: y = function('y')(x)
+            sage: plot(desolve_series(diff(y, x, 2) + y, y, ics=[0, 0, 1]), (0, 7), continued=True)
+            Graphics object consisting of 2 graphics primitives
+        """
+        sums = self._expressions()
+        if free := sorted({str(s) for e in sums for s in e.variables()} - {str(self._problem.variable)}):
+            raise ValueError(f"a plot needs values for {', '.join(free)}; give ics, or subs() puts them in")
+
+        def solution(point: Argument) -> list[Ball]:
+            return self._numbers.at(Evaluation(point, PLOTTED_DIGITS, None, False, Limits()))
+
+        return plot_sums(sums, str(self._problem.variable), interval, part, options, solution if continued else None)
 
     def _body(self, style: Text) -> str:
         texts = self._texts(style)

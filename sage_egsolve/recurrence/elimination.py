@@ -15,7 +15,7 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.fields import is_number_field
 from ..errors import LimitError, RankError
 from ..limits import Limits
-from ..sage_types import Polynomial
+from ..sage_types import Polynomial, Scalar
 from .blocks import Block, diagonal_blocks
 from .equations import Equation
 from .kernels import reductions
@@ -170,12 +170,17 @@ def _leading_zeros(equation: Equation, budget: _Budget, known: int) -> int:
 
 
 def eliminate(
-    given: Terms, limits: Limits, orders: list[int] | None = None, has_full_rank: bool = False
+    given: Terms,
+    limits: Limits,
+    orders: list[int] | None = None,
+    has_full_rank: bool = False,
+    mixer: list[list[Scalar]] | None = None,
 ) -> Elimination:
     """
     Run EG. ``orders`` is the start of the vector γ, by default the order of the system in every row.
 
-    For a system that is known to have full rank EG ends, so no limit applies.
+    For a system that is known to have full rank EG ends, so no limit applies. ``mixer`` is an invertible constant
+    matrix that is applied to the rows first.
     """
     if not any(given.rows):
         raise RankError("the zero operator does not have full rank: everything solves it")
@@ -185,6 +190,8 @@ def eliminate(
     budget = _Budget(terms, limits, has_full_rank)
     gamma = list(orders or [max(terms.orders)] * terms.size)
     equations = [Equation.original(terms, i) for i in range(terms.size)]
+    if mixer:
+        equations = [Equation.combined(list(zip(map(terms.ring, row), equations))) for row in mixer]
     steps: list[Step] = []
 
     def replace(row: int, dependency: Row, combined: Equation, shift: int) -> None:

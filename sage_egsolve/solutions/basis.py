@@ -4,7 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from operator import methodcaller
 
+from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
+from sage.rings.complex_arb import CBF
 from sage.rings.infinity import infinity
 from sage.rings.integer import Integer
 from sage.rings.laurent_series_ring import LaurentSeriesRing
@@ -17,12 +19,15 @@ from ..arithmetic.series import Series
 from ..display.objects import DisplayedList, Item, Recipe
 from ..display.styles import Text
 from ..limits import Limits, integer
-from ..sage_types import Argument, Degree, Polynomial, Ring, SageSeries, SageVector, Scalar
+from ..sage_types import Argument, Degree, Polynomial, Ring, SageMatrix, SageSeries, SageVector, Scalar
 from .classes import SolutionClass, exponent_key, is_same_number
+from .evaluation import Evaluation, columns
 from .expansion import Expansion, LocalVariable, Piece, constant_names, constants_ring, legend
 from .operators import Operator
 from .provenance import Provenance
 from .solution import Solution, lazy_value
+from .summing import plain_numbers
+from .witness import own_witness
 
 _LONGEST_DENSE = 10**6
 _COMPARED = 10
@@ -86,6 +91,32 @@ class Basis(DisplayedList[Item]):
         """
         is_at_bound = self.dimension() == sum(self._terms.orders)
         return is_at_bound or self.dimension() == self._operator._local.dimension(Limits.from_keywords(limits))
+
+    def evaluate(
+        self, z: Argument, digits: int = 15, path: Argument = None, certified: bool = True, **limits: int
+    ) -> SageMatrix:
+        r"""
+        Return the values at ``z`` as a matrix of complex balls: a column for each solution, a row for each component.
+
+        The arguments are those of :meth:`sage_egsolve.solutions.solution.Solution.evaluate`.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (A.D()^2 + 1).regular_solutions().evaluate(1, 10, certified=False)
+            [0.5403023059 0.8414709848]
+        """
+        request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits))
+        values = [member.owner.value(member.leading) for member in members_in_order(self._classes)]
+        found = columns(values, [own_witness(self._operator, value) for value in values], request)
+        entries = [c for row in zip(*found) for c in row]
+        if not entries:
+            return matrix(CBF, self._terms.size, 0)
+        return matrix(
+            self._terms.size, len(found), entries if certified else list(plain_numbers(entries, digits, True))
+        )
 
     def _constant_names(self) -> list[str]:
         taken = [self._variable, *names_in(self._terms.field)]

@@ -10,6 +10,7 @@ from ..arithmetic.fields import is_algebraic_closure
 from ..limits import Limits
 from ..recurrence import rank
 from ..recurrence.elimination import Elimination, eliminate
+from ..recurrence.mixing import without_far_roots
 from ..recurrence.shearing import sheared
 from ..recurrence.singular import singular_factors
 from ..recurrence.terms import Terms
@@ -55,7 +56,9 @@ class LocalProblem(Results):
         def compute() -> Elimination:
             is_large = self.terms.size >= _SMALLEST_SHEARED and self.terms.is_exact
             terms = sheared(self.terms, limits) if is_large else self.terms
-            return self.elimination(limits) if terms is self.terms else eliminate(terms, limits)
+            return without_far_roots(
+                self.elimination(limits) if terms is self.terms else eliminate(terms, limits), limits
+            )
 
         return self.once("solving", compute)
 

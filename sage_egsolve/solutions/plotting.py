@@ -1,11 +1,54 @@
-"""Plots of partial sums."""
+"""Plots of partial sums, and of the continued solution beside them."""
+
+from collections.abc import Callable
 
 from sage.rings.complex_double import CDF
+from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ..sage_types import Argument, Expression, FloatingNumber, Graphics
+from ..errors import LimitError
+from ..sage_types import Argument, Ball, Expression, FloatingNumber, Graphics, RationalNumber
 
 _SAMPLES = 7
+_CONTINUED_POINTS = 100
+PLOTTED_DIGITS = 6
+
+# The components of a solution at a point.
+Continued = Callable[[RationalNumber], list[Ball]]
+
+
+def _continued_curves(
+    continued: Continued, low: float, high: float, part: str, count: int
+) -> list[list[tuple[float, float]]]:
+    """Points that cannot be reached, such as those behind a singular point, are left out."""
+    curves: list[list[tuple[float, float]]] = [[] for _ in range(count)]
+    failures = []
+    for k in range(count and _CONTINUED_POINTS + 1):
+        point = QQ(low + (high - low) * k / _CONTINUED_POINTS)
+        try:
+            values = continued(point)
+        except (ValueError, LimitError) as failure:
+            failures.append(failure)
+            continue
+        for curve, value in zip(curves, values):
+            curve.append((float(point), float(getattr(value.mid(), part)())))
+    if len(failures) >= _CONTINUED_POINTS:
+        raise failures[len(failures) // 2]
+    return curves
+
+
+def _beside(curves: list[list[tuple[float, float]]], sums: Graphics, options: dict[str, Argument]) -> Graphics:
+    """A partial sum leaves any frame soon, so the solution chooses it."""
+    from sage.plot.line import line
+
+    heights = [y for curve in curves for _, y in curve]
+    margin = (max(heights) - min(heights)) / 4 or 1
+    for i, curve in enumerate(curves):
+        sums += line(curve, color="black", **({} if i else {"legend_label": "solution"}))
+    sums.set_axes_range(
+        ymin=options.get("ymin", min(heights) - margin), ymax=options.get("ymax", max(heights) + margin)
+    )
+    return sums
 
 
 def plot_sums(
@@ -14,6 +57,7 @@ def plot_sums(
     interval: tuple[Argument, ...],
     part: str | None,
     options: dict[str, Argument],
+    continued: Continued | None = None,
 ) -> Graphics:
     # Imported late: it loads matplotlib.
     from sage.plot.plot import plot
@@ -36,4 +80,10 @@ def plot_sums(
     if part is None and any(abs(sample.imag()) > 1e-9 * abs(sample) for sample in samples):
         raise ValueError("the solution is not real on this interval; choose part='real' or part='imag'")
     curves = [lambda point, e=e: getattr(value(e, point), part or "real")() for e in sums]
-    return plot(curves if len(curves) > 1 else curves[0], (low, high), **options)
+    if continued:
+        labels = ["partial sum", *[None] * (len(sums) - 1)] if sums[1:] else "partial sum"
+        options = {"linestyle": "--", "legend_label": labels} | options
+    picture = plot(curves if len(curves) > 1 else curves[0], (low, high), **options)
+    if not continued:
+        return picture
+    return _beside(_continued_curves(continued, float(low), float(high), part or "real", len(sums)), picture, options)

@@ -1,6 +1,6 @@
 """What is known of a solution from the way it was made: where it begins, and what it equals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from operator import methodcaller
@@ -15,6 +15,7 @@ from ..arithmetic.series import Series
 from ..sage_types import Argument
 from .log_series import LogSeries, is_sequence
 from .operators import Operator
+from .witness import Witness
 
 # How many terms are searched for the first nonzero one. Zeros are cheap to compute, unless they are
 # differences of large terms; with parameters those swell too fast for more than a look.
@@ -35,6 +36,8 @@ class Provenance:
     decisive: int = 0
     may_cancel: bool = True
     is_normal: bool = False
+    # For a value that solves no given operator: what gives a system for it, if there is one.
+    witness: Callable[[], Witness | None] | None = None
 
     def plus(self, other: "Provenance") -> "Provenance":
         if self.operator is None or other.operator is None or not same_data(self.operator, other.operator):

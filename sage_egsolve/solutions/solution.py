@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from sage.modules.free_module_element import vector
 from sage.rings.integer import Integer
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 from sage.rings.rational_field import QQ
@@ -18,12 +19,17 @@ from ..arithmetic.vectors import safe_vector
 from ..display.objects import DisplayedObject, Recipe
 from ..display.styles import Text
 from ..expressions.meanings import Meanings
-from ..limits import integer
-from ..sage_types import Argument, Expression, Field, Graphics, SageSeries, SageVector, Scalar
+from ..limits import Limits, integer
+from ..recurrence.moving import from_d
+from ..sage_types import Argument, Ball, Expression, Field, FloatingNumber, Graphics, SageSeries, SageVector, Scalar
+from .evaluation import Evaluation, columns
 from .expansion import Expansion, LocalVariable, Piece
 from .log_series import LogSeries, is_sequence, scalar_function, stacked
-from .plotting import plot_sums
+from .operators import Operator
+from .plotting import PLOTTED_DIGITS, plot_sums
 from .provenance import Provenance, same_data
+from .summing import plain_numbers
+from .witness import Side, Witness, component_of, own_witness, rational_components, rational_side, total, under
 
 _SHOWN_TERMS = 7
 
@@ -212,6 +218,7 @@ class Solution(DisplayedObject):
         prec: int = 20,
         part: str | None = None,
         parameters: Argument = None,
+        continued: bool = False,
         **options: Argument,
     ) -> Graphics:
         r"""
@@ -222,6 +229,7 @@ class Solution(DisplayedObject):
         - ``interval`` -- ``a, b`` or ``(a, b)`` or ``(x, a, b)``; by default from 0 to 1
         - ``part`` -- ``'real'`` or ``'imag'``, for a solution that is not real
         - ``parameters`` -- dictionary from the names of the parameters to their values
+        - ``continued`` -- if true, also draw the solution itself, from :meth:`evaluate`
         - ``options`` -- those of Sage's ``plot``
 
         EXAMPLES::
@@ -236,7 +244,54 @@ class Solution(DisplayedObject):
         sums = [
             e.subs(values) for e in self._expansion(integer(prec, "prec", 1) * self._value.ramification)._expressions()
         ]
-        return plot_sums(sums, self._value.variable, interval, part, options)
+
+        def solution(point: Argument) -> list[Ball]:
+            return columns([self._normal], [self._witness()], Evaluation(point, PLOTTED_DIGITS, None, False, Limits()))[
+                0
+            ]
+
+        return plot_sums(sums, self._value.variable, interval, part, options, solution if continued else None)
+
+    def _witness(self) -> Witness | None:
+        provenance = self._provenance
+        if provenance.operator is not None:
+            return own_witness(provenance.operator, self._value)
+        return provenance.witness() if provenance.witness else None
+
+    def evaluate(
+        self, z: Argument, digits: int = 15, path: Argument = None, certified: bool = True, **limits: int
+    ) -> Ball | FloatingNumber | SageVector:
+        r"""
+        Return the value at ``z``, continued from 0, as a complex ball that contains it; a vector for a system.
+
+        Powers and logarithms have their principal branches where the path leaves 0.
+
+        INPUT:
+
+        - ``z`` -- a rational or algebraic number, a float (read as the decimal that it spells), a constant such as
+          ``pi``, or infinity. At a regular singular point the result is the limit, if there is one.
+        - ``digits`` -- each radius is at most `10^{-\mathrm{digits}} \max(1, |\mathrm{value}|)`
+        - ``path`` -- the points by which to go, joined by straight lines; its ends may be left out
+        - ``certified`` -- if false, return floating-point numbers. Only then may the coefficients be lazy: the series
+          is summed inside its disc until its terms are small, which proves nothing.
+        - ``limits`` -- see :ref:`limits`
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: w = (theta*(theta + 1/5) - x*(theta + 1/2)*(theta + 1/3)).regular_solutions().solution(0)
+            sage: w.evaluate(1)
+            [1.564304043063188... +/- ...] + [+/- ...]*I
+            sage: w.evaluate(2, path=[1 + I]).imag() > 0
+            True
+        """
+        request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits))
+        (values,) = columns([self._normal], [self._witness()], request)
+        if not certified:
+            return plain_numbers(values, digits, self._is_vector)
+        return vector(values) if self._is_vector else values[0]
 
     def derivative(self, *arguments: Argument) -> "Solution":
         r"""
@@ -254,7 +309,13 @@ class Solution(DisplayedObject):
         for _ in range(count):
             value = value.derivative()
         recipe = (operator.methodcaller("derivative", count), (self,))
-        return Solution(value, self._is_vector, recipe, self._derived)
+
+        def witness() -> Witness | None:
+            own = self._witness()
+            functions = own.terms.functions if own else value.functions
+            return total(value, [under(own, *from_d([Series(functions(k == count)) for k in range(count + 1)]))])
+
+        return Solution(value, self._is_vector, recipe, replace(self._derived, witness=witness))
 
     diff = derivative
 
@@ -289,15 +350,25 @@ class Solution(DisplayedObject):
         if not self._is_vector:
             raise TypeError("a scalar solution has no components; its coefficients are w.series(k)[n]")
         index = integer(component, "the component")
-        value = replace(self._value, parts=[[part[index]] for part in self._value.parts], expected=None)
-        return Solution(value, False, (operator.getitem, (self, index)))
+
+        def witness() -> Witness | None:
+            return (own := self._witness()) and replace(own, shown=[own.shown[index]])
+
+        recipe = (operator.getitem, (self, index))
+        return Solution(component_of(self._value, index), False, recipe, Provenance(witness=witness))
 
     def __add__(self, other: Argument) -> "Solution":
         if isinstance(other, int | Integer) and other == 0:
             return self
-        total = self._value + log_series(other, self._value.variable)
-        provenance = self._provenance.plus(other._provenance) if isinstance(other, Solution) else None
-        return Solution(total, self._is_vector, (operator.add, (self, frozen(other))), provenance)
+        summand = log_series(other, self._value.variable)
+        value = self._value + summand
+        provenance = self._provenance.plus(other._provenance) if isinstance(other, Solution) else Provenance()
+
+        def witness() -> Witness | None:
+            return (own := self._witness()) and total(value, [under(own), side_of(other, summand, own.operator)])
+
+        recipe = (operator.add, (self, frozen(other)))
+        return Solution(value, self._is_vector, recipe, replace(provenance, witness=witness))
 
     __radd__ = __add__
 
@@ -320,9 +391,16 @@ class Solution(DisplayedObject):
         )
         product = factor * value if other_is_vector else value * factor
         is_scaled = is_constant and not other_is_vector
-        provenance = replace(self._provenance, is_normal=False) if is_scaled else None
+        provenance = replace(self._provenance, is_normal=False) if is_scaled else Provenance()
+
+        def witness() -> Witness | None:
+            own, functions = self._witness(), None if other_is_vector else rational_components(factor)
+            if own and is_scaled:
+                return replace(own, value=own.value * factor)
+            return total(product, [under(own, *functions)]) if functions else None
+
         recipe = (operator.mul, (self, frozen(other)))
-        return Solution(product, self._is_vector or other_is_vector, recipe, provenance)
+        return Solution(product, self._is_vector or other_is_vector, recipe, replace(provenance, witness=witness))
 
     __rmul__ = __mul__
 
@@ -343,6 +421,11 @@ class Solution(DisplayedObject):
 
     def _format(self, style: Text) -> str:
         return self._expansion(_SHOWN_TERMS)._format(style)
+
+
+def side_of(given: Argument, value: LogSeries, source: Operator) -> Side | None:
+    """For what a user gave, whose :func:`log_series` is ``value``."""
+    return under(given._witness()) if isinstance(given, Solution) else rational_side(source, value)
 
 
 def frozen(value: Argument) -> Argument:

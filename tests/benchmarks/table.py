@@ -3,7 +3,7 @@
 from functools import partial
 from shutil import which
 
-from . import checks, closed_forms, formal, jobs, published
+from . import checks, closed_forms, formal, jobs, numerics, published
 from .row import NO_PEER, Row, scaled
 
 
@@ -61,4 +61,4 @@ def _series_rows():
 
 
 def rows():
-    return [*_series_rows(), *formal.rows(), *published.rows(), *closed_forms.rows()]
+    return [*_series_rows(), *formal.rows(), *published.rows(), *closed_forms.rows(), *numerics.rows()]

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from sage.modules.free_module_element import vector
 
 from ...arithmetic.extensions import Conjugate
-from ...arithmetic.factors import as_integer
 from ...closed_forms import rational
 from ...closed_forms.euclid import normal_form
 from ...closed_forms.first_order import FirstOrderForm, annihilator, first_order_form
@@ -18,6 +17,7 @@ from ...recurrence.terms import Terms
 from ...sage_types import Argument, Polynomial, RationalFunction, SageMatrix, SageValue, SageVector
 from ...solutions.local import LocalProblem
 from ...solutions.solution import log_series
+from ...solutions.witness import rational_components
 from .. import transforms
 from ..rows import OperatorRows
 
@@ -83,17 +83,11 @@ class ClosedFormMethods(OperatorRows):
         local = self._exact_problem("closed forms")
         right, embed = log_series(b, local.terms.functions.variable_name()).admitting(local.terms.field)
         right.require_size(local.terms.size)
-        shift = as_integer(right.root.value)
-        if (
-            shift is None
-            or not right.is_regular
-            or any(map(any, right.parts[1:]))
-            or any(s.lazy for s in right.parts[0])
-        ):
+        if (functions := rational_components(right)) is None:
             raise TypeError(f"a rational solution needs a right-hand side of rational functions, not {b}")
         local.dimension(limits)
         terms = local.terms.over(right.root.field, embed)
-        found = rational.rational_particular(terms, right.shifted(-shift).parts[0], limits)
+        found = rational.rational_particular(terms, functions, limits)
         if not found.histories:
             raise ValueError("there is no rational solution for this right-hand side")
         return self._shaped(found.vectors(terms.field, terms.field)[0])

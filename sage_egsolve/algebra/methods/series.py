@@ -1,5 +1,6 @@
 """The methods of an operator for Laurent, regular and particular solutions."""
 
+from dataclasses import replace
 from functools import partial
 from operator import methodcaller
 
@@ -8,13 +9,15 @@ from ...limits import Limits, integer
 from ...sage_types import Argument, SageSeries, SageVector
 from ...solutions.basis import LaurentBasis, RegularBasis
 from ...solutions.provenance import Provenance
-from ...solutions.solution import Solution, frozen, lazy_value, log_series
+from ...solutions.solution import Solution, frozen, lazy_value, log_series, side_of
+from ...solutions.witness import solving
 from ...truncated.families import Families
 from .. import transforms
 from .closed_forms import ClosedFormMethods
+from .numerical import NumericalMethods
 
 
-class SeriesMethods(ClosedFormMethods):
+class SeriesMethods(ClosedFormMethods, NumericalMethods):
     def _families(self, logs: bool, prec: int | None, keywords: dict[str, int]) -> Families:
         limits, cap = Limits.from_keywords(keywords), None if prec is None else integer(prec, "prec")
         recipe = (methodcaller("regular_solutions" if logs else "laurent_solutions", cap, **keywords), (self,))
@@ -134,6 +137,7 @@ class SeriesMethods(ClosedFormMethods):
         if not logs:
             return lazy_value(value.parts[0], self._is_system)
         provenance = b._derived if isinstance(b, Solution) else Provenance(may_cancel=False)
+        provenance = replace(provenance, witness=lambda: solving(self, value, side_of(b, right, self)))
         return Solution(
             value, self._is_system, (methodcaller("particular_solution", frozen(b), **limits), (self,)), provenance
         )

@@ -1,0 +1,100 @@
+"""The methods of an exact operator for certified numbers."""
+
+from functools import partial
+
+from ...limits import Limits
+from ...numerics.germs import coefficient_at
+from ...numerics.monodromy import monodromy_matrices
+from ...numerics.points import read_point
+from ...numerics.system import NumericSystem, require_numbers
+from ...numerics.transitions import read_path, transition_matrix
+from ...numerics.values import values
+from ...recurrence.terms import Terms
+from ...sage_types import Argument, BallMatrix, Scalar
+from ...solutions.log_series import LogSeries
+from ...solutions.points import singular_points
+from .. import transforms
+from ..points import at
+from ..rows import OperatorRows
+
+
+def numeric_system(operator: OperatorRows, limits: Limits) -> NumericSystem:
+    local = operator._exact_problem("certified numbers")
+    require_numbers(local.terms.field)
+    local.dimension(limits)
+    return local.once("numeric", lambda: NumericSystem(local, lambda point, own: at(operator, point, own)._local))
+
+
+class NumericalMethods(OperatorRows):
+    def _values(
+        self,
+        terms: Terms,
+        solutions: list[LogSeries],
+        shown: list[int],
+        path: list[Argument],
+        digits: Argument,
+        limits: Limits,
+    ) -> BallMatrix:
+        is_own = terms is self._terms
+        operator = self if is_own else transforms.exact_operator(self.parent()._with_size(terms.size), terms)
+        system = numeric_system(operator, limits)
+        for solution in solutions:
+            require_numbers(solution.root.field)
+        germs = [partial(coefficient_at, solution) for solution in solutions]
+        return values(system, read_path(path), list(germs), shown, digits, limits)
+
+    def transition_matrix(self, path: Argument, digits: int = 15, **limits: int) -> BallMatrix:
+        r"""
+        Return the matrix of analytic continuation along a path, as complex balls that contain the true values.
+
+        INPUT:
+
+        - ``path`` -- a list of points, joined by straight lines. Its ends may be regular singular points. ``Infinity``
+          and ``-Infinity`` are reached horizontally, and ``unsigned_infinity`` on the ray that points away from 0.
+        - ``digits`` -- each radius is at most `10^{-\mathrm{digits}} \max(1, |\mathrm{value}|)`
+        - ``limits`` -- see :ref:`limits`
+
+        OUTPUT: the `T` with (coordinates at the end) = `T` (coordinates at the start). The basis at a point ``p`` is
+        ``self.at(p).regular_solutions()``, with the principal branches of log and powers of its local variable.
+
+        ALGORITHM:
+
+        Series are summed on the system itself, with a proved bound for each tail; see :ref:`method`.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: T = (A.D()^2 + 1).transition_matrix([0, pi/3], 30)
+            sage: T[0, 0].contains_exact(1/2), T[0, 0].rad() < 10^-30
+            (True, True)
+        """
+        checked = Limits.from_keywords(limits)
+        return transition_matrix(numeric_system(self, checked), read_path(path), digits, checked)
+
+    def monodromy_matrices(self, base: Argument = 0, digits: int = 15, **limits: int) -> dict[Scalar, BallMatrix]:
+        r"""
+        Return a dictionary from each finite singular point to the matrix of a counterclockwise loop around it.
+
+        The matrices act on the coordinates in the basis at ``base``, as those of :meth:`transition_matrix` do. A loop
+        goes straight to its point, on the right of the singular points in the way, and returns by the same way.
+
+        The dictionary begins with ``base`` if that is singular. The other points follow by decreasing argument in
+        `(-\pi, \pi]` as seen from it, and on one ray by increasing distance. So ``prod(M.values())`` is the matrix of
+        the counterclockwise loop around all, which leaves ``base`` to the left, just below the horizontal.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: M = (theta^2 - x*(theta + 1/2)^2).monodromy_matrices(0, 10)
+            sage: list(M)
+            [0, 1]
+            sage: M[0][1, 0].overlaps(CBF(2*pi*I)), prod(M.values()).trace().contains_exact(-2)
+            (True, True)
+        """
+        checked = Limits.from_keywords(limits)
+        system, point = numeric_system(self, checked), read_point(base)
+        return monodromy_matrices(system, list(singular_points(self._local.singular_factors())), point, digits, checked)

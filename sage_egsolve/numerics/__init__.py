@@ -1,0 +1,1 @@
+"""Certified values: exact local bases at singular ends, and ball arithmetic between."""

@@ -1,0 +1,70 @@
+"""What ``evaluate`` does for solutions and bases: a certified value where a system is known, or a plain sum."""
+
+from dataclasses import dataclass
+
+from sage.symbolic.ring import SR
+
+from ..expressions.meanings import Meanings
+from ..limits import Limits
+from ..sage_types import Argument, Ball, Expression
+from .local import LocalProblem
+from .log_series import LogSeries, is_sequence
+from .summing import no_bound, read_constant, summed
+from .witness import Witness
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The arguments of ``evaluate``."""
+
+    z: Argument
+    digits: Argument
+    path: Argument
+    certified: bool
+    limits: Limits
+
+    def __post_init__(self) -> None:
+        if self.path is not None and not is_sequence(self.path):
+            raise TypeError(f"a path must be a list of points, not {self.path!r}")
+        if not isinstance(self.certified, bool):
+            raise TypeError(f"certified must be True or False, not {self.certified!r}")
+
+    def path_from(self, start: Argument) -> list[Argument]:
+        """The given path may leave out its ends."""
+        return [start, *(() if self.path is None else self.path), self.z]
+
+    def uncertified(
+        self, summands: list[tuple[Expression, LogSeries]], t: Expression, meanings: Meanings, obstacle: str
+    ) -> list[Ball]:
+        if self.certified:
+            raise ValueError(no_bound(obstacle))
+        if self.path is not None:
+            raise ValueError(f"a series that is only summed cannot follow a path, and here {obstacle}")
+        return summed(summands, t, self.digits, meanings, self.limits)
+
+
+def irregular(point: Argument) -> str:
+    return f"{point} is an irregular singular point, where it may diverge"
+
+
+def _obstacle(witness: Witness | None, limits: Limits) -> str | None:
+    if witness is None:
+        return "no system with rational coefficients is known for it"
+    if not witness.terms.is_exact:
+        return "the coefficients are lazy series"
+    is_own = witness.terms is witness.operator._local.terms
+    local = witness.operator._local if is_own else LocalProblem(witness.terms)
+    return None if local.working().solving(limits).regular_count == local.dimension(limits) else irregular(0)
+
+
+def columns(values: list[LogSeries], witnesses: list[Witness | None], request: Evaluation) -> list[list[Ball]]:
+    """The components of each value. The witnesses differ in their values only."""
+    if not values:
+        return []
+    if (obstacle := _obstacle(first := witnesses[0], request.limits)) is not None or first is None:
+        t = SR.zero() if request.certified else read_constant(request.z)
+        return [request.uncertified([(1, value)], t, Meanings(), str(obstacle)) for value in values]
+    solutions = [witness.value for witness in witnesses if witness]
+    path = request.path_from(0)
+    found = first.operator._values(first.terms, solutions, first.shown, path, request.digits, request.limits)
+    return [[found[i, j] for i in range(found.nrows())] for j in range(found.ncols())]

@@ -1,0 +1,125 @@
+"""The sum of a series at a point, without a bound: terms are added until they are small."""
+
+from itertools import count
+from math import ceil, inf, log2
+
+from sage.modules.free_module_element import vector
+from sage.rings.complex_mpfr import ComplexField
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
+
+from ..arithmetic.enclosures import ball, balls, exact_integer
+from ..arithmetic.fields import is_parametric
+from ..expressions.floats import without_floats
+from ..expressions.meanings import Meanings
+from ..limits import Limits, integer
+from ..recurrence.terms import latest
+from ..sage_types import Argument, Ball, Expression, FloatingNumber, SageVector, Scalar
+from .log_series import LogSeries
+
+_BLOCK = 16
+_FEWEST_BLOCKS = 3
+# From this many terms on, growth that does not slow down is taken for divergence.
+_PATIENCE = 96
+_GUARD_BITS = 64
+
+
+def no_bound(what: str) -> str:
+    return (
+        f"no bound is known for the tail of this series, since {what}; evaluate(..., certified=False) sums it inside "
+        "its disc of convergence, and returns a floating-point number"
+    )
+
+
+def plain_numbers(values: list[Ball], digits: Argument, is_vector: bool) -> FloatingNumber | SageVector:
+    """The midpoints; real if all are real within the error."""
+    field = ComplexField(ceil(integer(digits, "digits", 1) * log2(10)) + 3)
+    is_real = all(value.imag().contains_zero() for value in values)
+    numbers = [field(value.mid()).real() if is_real else field(value.mid()) for value in values]
+    return vector(numbers) if is_vector else numbers[0]
+
+
+def read_constant(z: Argument) -> Expression:
+    if isinstance(z, str) or z is None:
+        raise TypeError(f"a point must be an exact number, a float or a constant such as pi, not {z!r}")
+    return without_floats(SR(z), [])
+
+
+def enclosed(value: Scalar | Expression, meanings: Meanings, bits: int) -> Ball:
+    if value.parent() is not SR and is_parametric(value.parent()):
+        value = meanings(value)
+    if value.parent() is SR and value.variables():
+        raise ValueError(f"a number needs a value for {value.variables()[0]}; subs() gives it one")
+    return ball(value, bits)
+
+
+def _log_size(value: Ball) -> float:
+    return float(value.above_abs().upper().log2())
+
+
+def _sum(value: LogSeries, t: Ball, wanted: int, meanings: Meanings, limits: Limits) -> list[Ball]:
+    field = t.parent()
+    bits, log = field.precision(), t.log()
+    root = t if value.ramification == 1 else (log / value.ramification).exp()
+    start = min((series.start for part in value.parts for series in part if series), default=0)
+    exponent = enclosed(value.root.value, meanings, bits) + start
+    power = (exponent * log / value.ramification).exp() if (whole := exact_integer(exponent)) is None else root**whole
+    power *= sum((enclosed(c, meanings, bits) * root**n for n, c in value.exponential), field.zero()).exp()
+    stop = latest([series.stop for part in value.parts for series in part if series])
+    totals, peaks = [field.zero()] * value.size, list[float]()
+    for first in count(start, _BLOCK):
+        summed, peak = first - start + _BLOCK, -inf
+        for n in range(first, first + _BLOCK):
+            for k, part in enumerate(value.parts):
+                for j, series in enumerate(part):
+                    if c := series[n]:
+                        term = enclosed(c, meanings, bits) * power * log**k
+                        totals[j], peak = totals[j] + term, max(peak, _log_size(term))
+            power *= root
+        peaks.append(peak)
+        if stop is not None and stop <= first + _BLOCK:
+            return totals
+        is_last = summed + _BLOCK > limits.max_summands
+        last = max(peaks[-max(1, len(peaks) // 4) :])
+        is_small = last + log2(summed) + 4 < -wanted + max(0, min(map(_log_size, totals)))
+        # A run of zeros proves little, so it counts only at the end.
+        if is_small and len(peaks) >= _FEWEST_BLOCKS and (last > -inf or is_last):
+            guess = field.base().zero().add_error(2 ** field.base()(max(last, -2 * bits) + log2(summed)))
+            return [total + guess for total in totals]
+        if summed >= _PATIENCE and peaks[-1] - peaks[-2] >= 0.97 * (peaks[-2] - peaks[-3]) > 0:
+            raise ValueError("the sum does not settle: its terms grow, so the point seems to lie outside its disc")
+        limits.allow("max_summands", summed + _BLOCK, "the sum does not settle, and would need {} terms or more")
+    raise AssertionError
+
+
+def _at_origin(value: LogSeries, meanings: Meanings, bits: int) -> list[Ball]:
+    exponent = enclosed(value.root.value, meanings, bits)
+    if not value.exponential and exponent.real() > 0:
+        return [balls(bits).zero()] * value.size
+    if value.exponential or not exponent.is_zero() or any(series[0] for part in value.parts[1:] for series in part):
+        raise ValueError("the solution has no limit at the expansion point")
+    return [enclosed(series[0], meanings, bits) for series in value.parts[0]]
+
+
+def summed(
+    summands: list[tuple[Expression, LogSeries]], t: Expression, digits: Argument, meanings: Meanings, limits: Limits
+) -> list[Ball]:
+    """Σ weight·value at ``t``. The radii hold the rounding errors, and a guess at the tails."""
+    wanted = ceil(integer(digits, "digits", 1) * log2(10))
+    bits = wanted + _GUARD_BITS
+    if t.is_infinity():
+        raise ValueError("without a bound a series can be summed only inside its disc, and not at infinity")
+    while True:
+        limits.allow_precision(bits)
+        point, totals = enclosed(t, meanings, bits), [balls(bits).zero()] * summands[0][1].size
+        for given, value in summands:
+            if not (weight := enclosed(SR(given), meanings, bits)).is_zero():
+                own = (
+                    _sum(value, point, bits - _GUARD_BITS // 2, meanings, limits)
+                    if not point.is_zero()
+                    else _at_origin(value, meanings, bits)
+                )
+                totals = [total + weight * c for total, c in zip(totals, own)]
+        if all(total.rad() * QQ(2) ** wanted <= max(1, total.below_abs().lower()) for total in totals):
+            return totals
+        bits *= 2

@@ -1,0 +1,93 @@
+"""An exact homogeneous system that has a given function among the components of a solution."""
+
+from dataclasses import dataclass, replace
+
+from ..arithmetic.factors import as_integer
+from ..arithmetic.promotion import common_field
+from ..arithmetic.series import Series
+from ..recurrence.terms import OperatorRow, Terms
+from .log_series import LogSeries, Monomial, monomial_times, stacked
+from .operators import Operator
+
+
+@dataclass(frozen=True)
+class Witness:
+    """``value`` solves ``terms``, and the function is its components ``shown``. ``operator`` leads to the algebra."""
+
+    operator: Operator
+    terms: Terms
+    value: LogSeries
+    shown: list[int]
+
+
+# The image of the function of a witness under some rows.
+Side = tuple[Witness, list[OperatorRow]]
+
+
+def own_witness(operator: Operator, value: LogSeries) -> Witness:
+    return Witness(operator, operator._local.terms, value, list(range(value.size)))
+
+
+def component_of(value: LogSeries, j: int) -> LogSeries:
+    return replace(value, parts=[[part[j]] for part in value.parts], expected=None)
+
+
+def rational_components(value: LogSeries) -> list[Series] | None:
+    """Those of a vector of rational functions."""
+    shift = as_integer(value.root.value)
+    if shift is None or not value.is_regular or any(map(any, value.parts[1:])) or any(s.lazy for s in value.parts[0]):
+        return None
+    return list(value.shifted(-shift).parts[0])
+
+
+def _constant_witness(operator: Operator) -> Witness:
+    """For the function 1."""
+    functions = operator._local.terms.functions
+    zero, one = Series(functions.zero()), Series(functions.one())
+    return Witness(operator, Terms(functions, [{0: (zero, one)}]), monomial_times(Monomial(0), one), [0])
+
+
+def _extended(value: LogSeries, left: Terms, sides: list[Side]) -> Witness:
+    """For a ``value`` whose image under ``left`` is the sum of the sides."""
+    entries = [series for _, rows in sides for row in rows for entry in row.values() for series in entry]
+    field = left.field
+    for other in [*(witness.terms.field for witness, _ in sides), *(series.field for series in entries)]:
+        field = common_field(field, other)
+    rows = [dict(row) for row in left.rows]
+    values = [component_of(value, j) for j in range(value.size)]
+    for witness, coupling in sides:
+        offset = len(rows)
+        for row, own in zip(rows, coupling):
+            row |= {offset + witness.shown[j]: tuple(series.scaled(-1) for series in entry) for j, entry in own.items()}
+        rows += [{offset + j: entry for j, entry in row.items()} for row in witness.terms.rows]
+        values += [component_of(witness.value, j) for j in range(witness.value.size)]
+    terms = Terms(left.functions, rows).over(field, field)
+    return Witness(sides[0][0].operator, terms, stacked(values), list(range(value.size)))
+
+
+def solving(operator: Operator, value: LogSeries, side: Side | None) -> Witness | None:
+    """For a particular solution."""
+    return side and _extended(value, operator._local.terms, [side])
+
+
+def total(value: LogSeries, sides: list[Side | None]) -> Witness | None:
+    """For the sum of some sides, if all are known."""
+    known = [side for side in sides if side]
+    if len(known) < len(sides):
+        return None
+    functions = known[0][0].terms.functions
+    return _extended(value, Terms(functions, [{j: (Series(functions.one()),)} for j in range(value.size)]), known)
+
+
+def under(witness: Witness | None, *coefficients: Series) -> Side | None:
+    """Each component under a scalar operator, which is 1 by default."""
+    if witness is None:
+        return None
+    entry = coefficients or (Series(witness.terms.functions.one()),)
+    return witness, [{j: entry} for j in range(len(witness.shown))]
+
+
+def rational_side(operator: Operator, value: LogSeries) -> Side | None:
+    if (functions := rational_components(value)) is None:
+        return None
+    return _constant_witness(operator), [{0: (series,)} if series else {} for series in functions]
