@@ -40,4 +40,4 @@ def accurately(compute: Callable[[int], list[BallMatrix]], digits: Argument, lim
         if missing <= 0:
             return results
         # A large value without a correct bit seems to miss as many bits as it is large.
-        bits += int(min(missing + _GUARD_BITS / 2, 2 * bits))
+        bits += int(min(missing + _GUARD_BITS / 2, bits))

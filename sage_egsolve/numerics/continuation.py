@@ -164,7 +164,8 @@ class Continuation:
         (first, second), basis = points[:2], stop.basis
         assert basis is not None
         if isinstance(stop.place, End):
-            far, stretch = first, 1
+            stretch = basis.shortening
+            far = first if stretch == 1 else far_point(self._system, first, stop.place, stretch)
             while True:
                 try:
                     return self._local_values(basis, Point.of(1) / far), [far, *points]
@@ -173,7 +174,7 @@ class Continuation:
                     far = far_point(self._system, far, stop.place, stretch)
         part, radius = QQ.one(), basis.radius
         if radius is not None:
-            part = min(part, dyadic_below(STEP_RATIO * radius / (second - first).length))
+            part = min(part, dyadic_below(STEP_RATIO * radius / basis.shortening / (second - first).length))
         while True:
             try:
                 return self._local_values(basis, (second - first) * part), [along(first, second, part), *points[1:]]

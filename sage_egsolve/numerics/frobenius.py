@@ -12,14 +12,14 @@ from ..arithmetic.enclosures import ball, balls, is_real_field, only_integer
 from ..arithmetic.factors import as_integer
 from ..errors import LimitError
 from ..limits import Limits
-from ..sage_types import BallMatrix, Bound, Polynomial, SageMatrix, Scalar
+from ..sage_types import Ball, BallMatrix, Bound, Polynomial, SageMatrix, Scalar
 from ..solutions.basis import Member, members_in_order
 from ..solutions.classes import SolutionClass
 from ..solutions.log_series import LogSeries
-from .matrices import BOUNDS, ball_matrix, diagonal, polynomials
+from .matrices import BOUNDS, Imprecise, ball_matrix, diagonal, log2, polynomials, row_sizes
 from .points import Point
 from .summation import power_of
-from .sweeps import BallRecurrence, Sweep, matrix_recurrence, scalar_recurrence
+from .sweeps import BallRecurrence, ExactSweep, Sweep, matrix_recurrence, scalar_recurrence
 from .system import NumericSystem, Pole, ball_polynomial
 from .tails import Expansion, State
 from .taylor import least
@@ -27,6 +27,10 @@ from .wronskian import leading_size
 
 _HIGHEST_CHEAP_DEGREE = 2
 _WIDEST_CHEAP_GAP = 200
+_PROBED_TERMS, _PROBED_BITS = 24, 256
+# In bits for each term.
+_BEARABLE_LOSS = 5
+_EXACT_SHORTENING = 8
 
 
 def coefficient(member: Member, n: int, power: int, component: int) -> Scalar:
@@ -77,18 +81,40 @@ class _Class:
             return scalar_recurrence([lag.get((0, 0), ring.zero()) for lag in lags], logs, bits)
         return matrix_recurrence(lags, len(equations), logs, bits)
 
-    def sweep(self, h: Point, moments: int, bits: int) -> tuple[Sweep, list[Scalar]]:
-        """With the scales of its columns, which make each begin with about 1."""
-        step, field = h.ball(bits), self.owner.root.field
+    def _sweep(self, h: Point, moments: int, bits: int, is_exact: bool) -> tuple[Sweep, list[Ball]]:
+        step, exponent = h.ball(bits), ball(self.exponent, bits)
         scales = [step ** (n - self.shear[j] - self._start) for n, _, j in self.owner.space.heads]
         forth, back = diagonal(bits, scales), diagonal(bits, [~scale for scale in scales])
-        first = []
-        for n in range(self._start, self._stop):
-            rows = [[coefficient(m, n + shear, 0, j) for m in self.members] for j, shear in enumerate(self.shear)]
-            first.append(_balls_of(matrix(field, rows), bits) * back * step ** (n - self._start))
         powers = [ball_matrix(bits, len(scales), len(scales), 1)]
         powers += [forth * _balls_of(power, bits) * back for power in self.powers[1:]]
-        return Sweep(self._recurrence(h, bits), first, ball(self.exponent, bits), powers, moments), scales
+
+        def term(n: int) -> BallMatrix:
+            places = enumerate(self._start + n + shear for shear in self.shear)
+            entries = [coefficient(member, index, 0, j) for j, index in places for member in self.members]
+            exact = ball_matrix(bits, len(self.shear), len(scales), [ball(c, bits) if c else 0 for c in entries])
+            return exact * back * step**n
+
+        if is_exact:
+            return ExactSweep(term, self._stop - self._start, exponent, powers, moments), scales
+        first = list(map(term, range(self._stop - self._start)))
+        return Sweep(self._recurrence(h, bits), first, exponent, powers, moments), scales
+
+    @cached_property
+    def swells(self) -> bool:
+        """Whether the recurrence loses so many bits with each term that exact terms are cheaper."""
+        if len(self.shear) == 1:
+            return False
+        sweep, _ = self._sweep(Point.of(1), 1, _PROBED_BITS, False)
+        try:
+            last = sweep.advance(sweep.known + _PROBED_TERMS)[-4:]
+        except Imprecise:
+            return True
+        size, noise = (log2(sum(row_sizes(terms))) for terms in (last, [term - term for term in last]))
+        return noise > size - _PROBED_BITS + _PROBED_TERMS * _BEARABLE_LOSS
+
+    def sweep(self, h: Point, moments: int, bits: int) -> tuple[Sweep, list[Ball]]:
+        """With the scales of its columns, which make each begin with about 1."""
+        return self._sweep(h, moments, bits, self.swells)
 
 
 class LocalBasis:
@@ -123,6 +149,11 @@ class LocalBasis:
     @property
     def radius(self) -> Bound | None:
         return least(list(self._distances.values())) if self._distances else None
+
+    @property
+    def shortening(self) -> int:
+        """Exact terms cost more the later they come, so a step with them is this many times shorter."""
+        return _EXACT_SHORTENING if any(own.swells for own in self._classes) else 1
 
     def _derivatives(self, value: LogSeries) -> list[LogSeries]:
         found = [value]

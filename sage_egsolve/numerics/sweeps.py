@@ -180,3 +180,16 @@ class RoundedSweep(Sweep):
         middle = ball_matrix(self._field.precision(), term.nrows(), term.ncols(), [c.squash() for c in term.list()])
         self.rounding = self.rounding + (term - middle) * self._field(self.count)
         return [middle]
+
+
+class ExactSweep(Sweep):
+    """All terms come from ``term``, which rounds exact ones."""
+
+    def __init__(
+        self, term: Callable[[int], BallMatrix], known: int, exponent: Ball, powers: list[BallMatrix], moments: int
+    ) -> None:
+        super().__init__(BallRecurrence([[]], term), list(map(term, range(known))), exponent, powers, moments)
+        self._term = term
+
+    def _next_chain(self) -> list[BallMatrix]:
+        return self._chain(self._term(self.count))
