@@ -1,19 +1,16 @@
 """Operators as elements of an algebra: arithmetic, printing and storage."""
 
 import operator
-from collections.abc import Sequence
 
 from sage.rings.integer import Integer
 from sage.structure.element import RingElement
 from sage.structure.richcmp import op_EQ, op_NE
 
-from ..arithmetic.rings import to_element
-from ..arithmetic.vectors import safe_matrix
 from ..display.objects import Displayed, Recipe
 from ..display.styles import Text
 from ..limits import Limits, integer
 from ..recurrence.equations import sparse_sum
-from ..sage_types import Argument, Ring, SageMatrix, SageValue, Scalar
+from ..sage_types import Argument, Ring, SageValue, Scalar
 from ..solutions.solution import Solution
 from . import points, transforms
 from .entries import Entry
@@ -21,12 +18,13 @@ from .methods.euclid import EuclidMethods
 from .methods.formal import FormalMethods
 from .methods.rank import RankMethods
 from .methods.recurrences import RecurrenceMethods
+from .methods.views import ViewMethods
 from .printing import format_entry
 
 _STORED_FORMAT = 1
 
 
-class ThetaOperator(Displayed, FormalMethods, EuclidMethods, RecurrenceMethods, RankMethods, RingElement):
+class ThetaOperator(Displayed, FormalMethods, EuclidMethods, RecurrenceMethods, RankMethods, ViewMethods, RingElement):
     r"""
     A scalar or matrix differential operator, in a :class:`~sage_egsolve.ThetaAlgebra`.
 
@@ -158,49 +156,6 @@ class ThetaOperator(Displayed, FormalMethods, EuclidMethods, RecurrenceMethods, 
             2
         """
         return max(self.row_orders())
-
-    def _coefficient_matrix(self, powers: Sequence[int]) -> SageMatrix:
-        algebra, ring = self.parent(), self.parent().base_ring()
-        entries = [
-            to_element(entry.coefficient(power, algebra._functions), entry.precision(power), ring)
-            for i, power in enumerate(powers)
-            for entry in (self._entry(i, j) for j in range(self.size()))
-        ]
-        return safe_matrix(ring, self.size(), self.size(), entries)
-
-    def row_frontal_matrix(self) -> SageMatrix:
-        r"""
-        Return the matrix whose row `i` has the coefficients of the highest power of `\theta` in row `i`.
-
-        That of a lazy operator belongs to the :meth:`row_orders` as written, so a row may be secretly zero.
-
-        EXAMPLES::
-
-            sage: from sage_egsolve import ThetaAlgebra
-            sage: R.<x> = QQ[]
-            sage: A.<theta> = ThetaAlgebra(R)
-            sage: A.matrix([[theta^2, 1], [theta, x*theta]]).row_frontal_matrix()
-            [1 0]
-            [1 x]
-        """
-        return self._coefficient_matrix([max(order, 0) for order in self.row_orders()])
-
-    def coefficients(self) -> list[SageValue]:
-        r"""
-        Return the coefficients of `1, \theta, \theta^2, \ldots`; matrices for a system.
-
-        The list does not show which unknown terms of different coefficients are tied to each other.
-
-        EXAMPLES::
-
-            sage: from sage_egsolve import ThetaAlgebra
-            sage: R.<x> = QQ[]
-            sage: A.<theta> = ThetaAlgebra(R)
-            sage: (theta^2*x).coefficients()
-            [x, 2*x, x]
-        """
-        matrices = [self._coefficient_matrix([power] * self.size()) for power in range(self.order() + 1)]
-        return matrices if self._is_system else [coefficient[0, 0] for coefficient in matrices]
 
     def adjoint(self) -> "ThetaOperator":
         r"""

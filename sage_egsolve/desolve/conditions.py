@@ -13,8 +13,10 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..arithmetic.factors import as_integer
+from ..arithmetic.fields import is_parametric
 from ..expressions.meanings import Meanings
 from ..sage_types import Argument, Expression
+from ..solutions.genericity import pivot_minor
 from .problem import Problem
 from .superposition import Superposition
 
@@ -106,7 +108,9 @@ def _apply(problem: Problem, part: Superposition, meanings: Meanings) -> None:
     values = list(targets.values())
     if part.has_particular:
         values = [value - meanings(part.coefficient(count, *key)) for key, value in targets.items()]
-    echelon = matrix(part.field, len(rows), count, rows).extended_echelon_form()
+    system = matrix(part.field, len(rows), count, rows)
+    echelon = system.extended_echelon_form()
+    part.divisors = (pivot_minor(system),) if is_parametric(part.field) else ()
     free = list(part.weights)
     for row in echelon.rows():
         spelled = [meanings(c) for c in row]

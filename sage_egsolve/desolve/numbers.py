@@ -26,6 +26,7 @@ from .coefficients import coefficient
 from .local_system import local_system
 from .problem import Problem
 from .solving import Solved
+from .specialising import free_constants, undetermined_functions
 
 
 def _is_rational(function: Expression, variable: Expression) -> bool:
@@ -99,9 +100,9 @@ class Numbers:
 
     def _require_numbers(self) -> None:
         problem = self._problem
-        if names := sorted(problem.names - {str(problem.variable)}):
+        if names := sorted(problem.names - {str(problem.variable)} | undetermined_functions(problem).keys()):
             raise ValueError(f"a number needs values for the parameters {', '.join(names)}; subs() puts them in")
-        if names := sorted({str(s) for part in self._solved.parts for w in part.weights for s in w.variables()}):
+        if names := free_constants(problem, self._solved):
             raise ValueError(
                 f"a number needs values for the free constants {', '.join(names)}; give ics, or subs() puts them in"
             )

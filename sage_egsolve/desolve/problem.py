@@ -1,8 +1,10 @@
 """Check and normalise the arguments of ``desolve_series``."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from sage.rings.infinity import MinusInfinity
+from sage.structure.element import Expression as SageExpression
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.ring import SR
 
@@ -12,6 +14,7 @@ from ..limits import Limits
 from ..sage_types import Argument, Expression, FormalFunction
 from ..solutions.expansion import LocalVariable
 from ..solutions.log_series import is_sequence
+from .notation import flattened, is_column, plain_ics
 from .rounding import singular_point_at
 
 
@@ -59,7 +62,7 @@ class Request:
 
 
 def _expression(value: Argument, role: str) -> Expression:
-    if isinstance(value, str | bool) or value is None:
+    if isinstance(value, str | bool | Mapping) or value is None or is_sequence(value) or is_column(value):
         raise TypeError(f"{role} must be a symbolic expression, not {value!r}")
     try:
         return SR(value)
@@ -76,7 +79,7 @@ def _unknowns_and_variable(
             functions.append(unknown)
             calls = [call for equation in equations for call in formal_calls(equation) if function_of(call) == unknown]
             arguments += [a for call in calls for a in call.operands() if a.is_symbol()]
-        elif isinstance(getattr(unknown, "operator", lambda: None)(), SymbolicFunction):
+        elif isinstance(unknown, SageExpression) and isinstance(unknown.operator(), SymbolicFunction):
             if len(unknown.operands()) != 1 or not unknown.operands()[0].is_symbol():
                 raise ValueError(f"the unknown {unknown} must be a function of one variable")
             functions.append(unknown.operator())
@@ -93,8 +96,13 @@ def _unknowns_and_variable(
     return functions, next(iter(variables.values()))
 
 
+def _orders(forms: list[LinearForm]) -> list[int]:
+    """How many initial values each unknown can take."""
+    return [max([1, *(key[1] for form in forms for key in form if key and key[0] == j)]) for j in range(len(forms))]
+
+
 def _conditions(values: list[Argument], forms: list[LinearForm], count: int) -> dict[tuple[int, int], Expression]:
-    orders = [max([1, *(key[1] for form in forms for key in form if key and key[0] == j)]) for j in range(count)]
+    orders = _orders(forms)
     if count == 1 and not any(map(is_sequence, values)):
         values = [values]
     columns = [list(value) if is_sequence(value) else [value] for value in values]
@@ -126,6 +134,8 @@ def _point(
 
 
 def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, point: Argument) -> Problem:
+    has_vector = is_column(dvar)
+    de, dvar = flattened(de, "an equation"), flattened(dvar, "dvar")
     if is_sequence(dvar) and not is_sequence(de) and len(dvar) == 2 and getattr(dvar[1], "is_symbol", bool)():
         # desolve's form [y, x].
         dvar, ivar = dvar
@@ -141,8 +151,9 @@ def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, po
     for equation, form in zip(equations, forms):
         if not any(form):
             raise ValueError(f"the equation {equation} == 0 has no unknown function")
+    ics = plain_ics(ics, functions, has_vector, _orders(forms))
     if ics is not None and (not is_sequence(ics) or not len(ics)):
-        raise TypeError("ics must be a list: the point, and then the values there")
+        raise TypeError("ics must be a list: the point, and then the values there; or a dictionary")
     remarks: list[str] = []
     point = _point(_expression(point, "the point"), forms, variable, readings, remarks)
     conditions = {}

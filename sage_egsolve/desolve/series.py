@@ -21,11 +21,14 @@ def desolve_series(
 
     INPUT:
 
-    - ``de`` -- a symbolic equation, or an expression that is to vanish; or a list of them
-    - ``dvar`` -- the unknown function, or a list of them
+    - ``de`` -- a symbolic equation, or an expression that is to vanish; or a list, a vector or a column matrix of
+      them, such as ``diff(Y, x) - A*Y``. Formal functions that are no unknowns are taken as analytic.
+    - ``dvar`` -- the unknown function, or a list, a vector or a column matrix of them
     - ``ics`` -- ``[x0, y(x0), y'(x0), ...]``, or ``[x0, y1(x0), y2(x0), ...]`` for a system. ``x0`` is then the
       expansion point. In a system, a list ``[y1(x0), y1'(x0), ...]`` gives derivatives too.
-      Values that are left out or ``None`` stay free. At a singular point they are limits.
+      Values that are left out or ``None`` stay free. At a singular point they are limits. For a vector ``Y`` of
+      unknowns it is ``[x0, Y(x0), Y'(x0), ...]``. A dictionary such as ``{y.subs(x=0): 1, diff(y, x).subs(x=0): 0}``
+      serves too.
     - ``ivar`` -- the independent variable; by default that of ``dvar``
     - ``point`` -- the expansion point: a number, a constant expression, a parameter, or `\pm\infty`
     - ``prec`` -- the number of powers of the local variable, from the lowest exponent of each class
@@ -54,6 +57,12 @@ def desolve_series(
         exp(-x)*(c1 + O(x^-2)) + exp(x)*x^-1*(1/2 + 1/4*x^-1 + O(x^-2))
         sage: desolve_series(diff(y, x) == cos(sqrt(x))*y + sqrt(x)*y, y, ics=[0, 1], prec=2)
         1 + x + 2/3*x^(3/2) + O(x^2)
+
+    An undetermined function::
+
+        sage: V = function('V')(x)
+        sage: desolve_series(diff(y, x, 2) + V*y, y, ics={y.subs(x=0): 1, diff(y, x).subs(x=0): 0}, prec=4)
+        1 - 1/2*V(0)*x^2 - 1/6*D[0](V)(0)*x^3 + O(x^4)
 
     A system::
 

@@ -12,6 +12,7 @@ from ..formal.inhomogeneous import formal_particular
 from ..formal.polygon import Polygon
 from ..solutions.classes import SolutionClass
 from ..solutions.expansion import Piece
+from ..solutions.log_series import LogSeries
 from ..solutions.provenance import Provenance
 from .completeness import all_slopes, require_independent
 from .conditions import apply_conditions
@@ -35,10 +36,16 @@ class Solved:
     system: LocalSystem
     constants: Constants
     classes: list[SolutionClass]
+    # One for each right-hand side of ``system``.
+    particulars: list[LogSeries]
     parts: list[Superposition]
     polygon: Polygon | None
     # For each component, what is shown of it.
     pieces: list[list[Piece]]
+
+
+def shown_pieces(parts: list[Superposition], size: int, prec: int, constants: Constants) -> list[list[Piece]]:
+    return [[piece for part in parts if (piece := part.piece(j, prec, constants.meanings))] for j in range(size)]
 
 
 def _solve_in(problem: Problem, request: Request, ramification: int, constants: Constants) -> Solved:
@@ -59,11 +66,8 @@ def _solve_in(problem: Problem, request: Request, ramification: int, constants: 
     parts = superpositions(classes, particulars, ramification, problem.names)
     check_solutions(constants, parts, request.prec)
     apply_conditions(problem, parts, constants.meanings)
-    pieces = [
-        [piece for part in parts if (piece := part.piece(j, request.prec, constants.meanings))]
-        for j in range(len(problem.forms))
-    ]
-    return Solved(system, constants, classes, parts, slopes, pieces)
+    pieces = shown_pieces(parts, len(problem.forms), request.prec, constants)
+    return Solved(system, constants, classes, particulars, parts, slopes, pieces)
 
 
 def _needs_keyword(problem: Problem) -> ValueError:
@@ -89,7 +93,9 @@ def _solve_with_relations(problem: Problem, request: Request, treatment: Treatme
 
 def solve(problem: Problem, request: Request) -> Solved:
     """Independent parameters are much faster than algebraic extensions, and mostly enough."""
-    treatment = Treatment(frozenset(problem.names), request.limits, tidies=request.exponential)
+    treatment = Treatment(
+        frozenset(problem.names), request.limits, tidies=request.exponential, derivatives=request.prec
+    )
     try:
         try:
             return _solve_with(problem, request, treatment)

@@ -27,6 +27,10 @@ class Superposition:
     solutions: list[tuple[int, LogSeries]]
     weights: list[Expression]
     has_particular: bool = False
+    # What initial conditions have divided by.
+    divisors: tuple[Scalar, ...] = ()
+    # Values for the constants take no term away.
+    fixed_stop: int | None = None
 
     @property
     def field(self) -> Field:
@@ -66,6 +70,8 @@ class Superposition:
     def stop(self, prec: int) -> int:
         """``prec`` powers of x from the lowest exponent, and more where a free constant would not show otherwise."""
         free = [shift + 1 for (shift, _), weight in zip(self.solutions, self.weights) if weight.is_symbol()]
+        if self.fixed_stop is not None:
+            return self.fixed_stop
         lowest, fold = self.lowest, self.fold
         active = [shift for (shift, _), weight in zip(self.solutions, self.weights) if not weight.is_trivial_zero()]
         if fold is not None:

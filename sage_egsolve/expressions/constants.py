@@ -94,6 +94,8 @@ class Treatment:
     are_related: bool = False
     keeps_symbols: bool = False
     tidies: bool = False
+    # So many derivatives of an undetermined function are taken in at once.
+    derivatives: int = 0
     # Triples (base, denominator, value of that root), and what the new symbols in those values stand for.
     known: tuple[tuple[Expression, int, Expression], ...] = ()
     meanings: dict[str, Expression] = field(default_factory=dict)

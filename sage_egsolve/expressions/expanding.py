@@ -2,22 +2,22 @@
 
 import operator
 from collections.abc import Callable
-from functools import partial, reduce
+from functools import cache, partial, reduce
 from typing import TypeVar
 
+from sage.arith.misc import factorial
 from sage.functions.hyperbolic import arccosh, arcsinh, arctanh
 from sage.functions.log import exp, log
 from sage.functions.trig import arccos, arcsin, arctan, cos, sin
 from sage.rings.integer_ring import ZZ
 from sage.symbolic.constants import pi
-from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.factors import as_integer
 from ..arithmetic.fields import is_parametric
 from ..arithmetic.rings import functions_over, has_pole
-from ..arithmetic.series import Series
+from ..arithmetic.series import Series, Source
 from ..errors import LimitError
 from ..limits import Limits
 from ..sage_types import Expression, Scalar
@@ -26,6 +26,7 @@ from .branches import check_expansion
 from .constants import Constants, NewConstant, with_exact_constants
 from .failures import BranchPoint, no_expansion, with_roots
 from .floats import refuse_o_terms
+from .linear_forms import function_of
 from .log_sums import LogSum, Monomial, log_power, log_product, log_sum_of, needed_root
 
 Key = TypeVar("Key")
@@ -152,7 +153,9 @@ class Expander:
             return reduce(log_product, map(self.log_sum, operands))
         if operation is operator.pow:
             return self._power(expression, *operands)
-        if isinstance(operation, SymbolicFunction) or not hasattr(operation, "name"):
+        if function_of(expression) is not None:
+            return self._plain(self._undetermined(expression))
+        if not hasattr(operation, "name"):
             raise ValueError(f"{expression} is neither an unknown of the equation nor a function with an expansion")
         if operation.name() == "log" and len(operands) == 1:
             return self._logarithm(expression, self.log_sum(operands[0]))
@@ -298,6 +301,29 @@ class Expander:
         else:
             raise no_expansion(expression, "no known Laurent expansion")
         return self._constant(constant) + elementary.theta_integral(derivative)
+
+    def _undetermined(self, expression: Expression) -> Series:
+        """A formal function is taken as analytic, and its derivatives at the point become constants."""
+        operands, z = expression.operands(), SR.symbol()
+        varying = [i for i, operand in enumerate(operands) if operand.has(self._symbol)]
+        argument = self.series(operands[varying[0]])
+        if len(varying) > 1 or has_pole(argument):
+            raise ValueError(
+                f"the undetermined function {expression} can be expanded only in one argument, at a finite value of it"
+            )
+        centre, small = self._split(expression, argument)
+        function = expression.operator()(*[z if i in varying else operand for i, operand in enumerate(operands)])
+
+        @cache
+        def coefficient(n: int) -> Scalar:
+            return self._constants(function.diff(z, n).subs({z: centre})) / factorial(n)
+
+        # A new constant starts the whole computation again, which costs least now.
+        for n in range(self._constants.treatment.derivatives):
+            coefficient(n)
+        if not small.is_monomial:
+            return elementary.composition(lambda length: list(map(coefficient, range(length))), small)
+        return Series.of_stream(self._functions, Source(coefficient, 0)).substituted(small.start, small[small.start])
 
     def _taylor(self, expression: Expression, function: Expression, z: Expression, argument: Series) -> Series:
         """Any other function: ask Sage for its expansion, which is slow, and compose."""

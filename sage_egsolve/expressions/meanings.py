@@ -26,7 +26,7 @@ _MOST_FACTORED_TERMS = 60
 _LONGEST_NUMBER = 8
 
 
-def _radicals(coefficients: list[Expression]) -> list[Expression]:
+def radicals(coefficients: list[Expression]) -> list[Expression]:
     """The roots of a monic quadratic or binomial; none for a polynomial whose roots have no short form."""
     degree = len(coefficients) - 1
     if degree == 2:
@@ -47,11 +47,9 @@ def algebraic_expression(value: AlgebraicNumber) -> Expression:
     minimal = value.minpoly()
     if minimal.degree() == 1:
         return SR(-minimal[0])
-    candidates = _radicals([SR(c) for c in minimal.list()])
+    candidates = radicals([SR(c) for c in minimal.list()])
     if not candidates and minimal.degree() == 4 and not minimal[1] and not minimal[3]:
-        candidates = [
-            sign * root.sqrt() for root in _radicals([SR(c) for c in minimal.list()[::2]]) for sign in (1, -1)
-        ]
+        candidates = [sign * root.sqrt() for root in radicals([SR(c) for c in minimal.list()[::2]]) for sign in (1, -1)]
     if not candidates and minimal.degree() <= 4:
         # Long, but Sage can crash on an element of QQbar in an exponent.
         return SR(value.radical_expression())
@@ -146,8 +144,8 @@ class Meanings:
             spelled, outside = self(rest).expand(), self(square)
             if outside.variables() and (not spelled.variables() or _has_sum(outside)):
                 return self(centre) + (-1) ** field.branch * outside * spelled.sqrt()
-        radicals = _radicals([self(c) for c in modulus.list()])
-        return radicals[field.branch or 0] if radicals else SR.var(field.variable_name())
+        found = radicals([self(c) for c in modulus.list()])
+        return found[field.branch or 0] if found else SR.var(field.variable_name())
 
     def is_unsolved(self, field: Field) -> bool:
         """Whether the generator of ``field`` stays a symbol that needs a definition."""

@@ -5,8 +5,10 @@ from random import Random
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.rational_field import QQ
 from sage.symbolic.assumptions import assumptions
+from sage.symbolic.ring import SR
 
 from ..sage_types import Expression, FloatingNumber, SageValue
+from .linear_forms import formal_calls, function_of
 
 BITS = 2500
 _REGIONS = 12
@@ -20,6 +22,16 @@ def approximate(number: SageValue, bits: int) -> FloatingNumber:
     return value if value.imag() else value.real()
 
 
+def _without_formal_functions(expression: Expression) -> Expression:
+    """Each becomes a fixed function whose derivatives are positive at 0, and have no simple relation."""
+    for function, count in {(function_of(call), len(call.operands())) for call in formal_calls(expression)}:
+        random, arguments = Random(function.name()), [SR.symbol() for _ in range(count)]
+        a, b, c, *weights = (QQ((random.randrange(10**5, 10**6), 1000003)) for _ in range(3 + count))
+        z = SR.zero().add(*(weight * argument for weight, argument in zip(weights, arguments)))
+        expression = expression.substitute_function(function, (a * z.exp() + b * (c * z**2).exp()).function(*arguments))
+    return expression
+
+
 def sample(
     expression: Expression, given: dict[Expression, SageValue] | None = None, bits: int = BITS
 ) -> FloatingNumber:
@@ -28,6 +40,7 @@ def sample(
 
     It is ``None`` if Sage finds none.
     """
+    expression = _without_formal_functions(expression)
     values = {s: QQ((Random(str(s)).randrange(10**5, 10**6), 1000003)) for s in expression.variables()}
     try:
         numbers = {symbol: approximate(value, bits) for symbol, value in (values | (given or {})).items()}

@@ -10,14 +10,16 @@ from ..solver.plain import Monomial
 from ..solver.spaces import Space
 from .frames import Frame, frames
 from .polygon import Polygon
+from .twist import Twist
 
 
 class ExponentialClass(SolutionClass):
     """The solutions in ``space``, which belongs to a branch, as ``frame`` shows them."""
 
-    def __init__(self, space: Space, frame: Frame) -> None:
+    def __init__(self, space: Space, frame: Frame, twist: Twist) -> None:
         super().__init__(space, frame.root, frame.copy, frame.is_listed)
-        self._frame = frame
+        self._frame, self.scales = frame, (twist.field(twist.scale),)
+        self.convert = lambda value: frame.term(value, 0)
         self.ramification, self.exponential = frame.ramification, frame.exponential
 
     def _new_value(self, leading: Monomial) -> LogSeries:
@@ -47,7 +49,7 @@ def _classes(polygon: Polygon) -> list[SolutionClass]:
     regular = trunk.local.regular_classes(trunk.limits)
     named: list[Scalar] = [generator for owner in regular for generator in owner.generators]
     others: list[SolutionClass] = [
-        ExponentialClass(space, frame)
+        ExponentialClass(space, frame, branch.twist)
         for branch in trunk.leaves(polygon.edges)
         for space in regular_spaces(branch.local.solving(trunk.limits), trunk.limits)
         for frame in frames(branch, space.exponents.root, named)

@@ -14,18 +14,31 @@ from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ..arithmetic.fields import names_in
+from ..arithmetic.fields import is_parametric, names_in
 from ..arithmetic.series import Series
 from ..display.objects import DisplayedList, Item, Recipe
 from ..display.styles import Text
+from ..expressions.meanings import Meanings
 from ..limits import Limits, integer
-from ..sage_types import Argument, Degree, Polynomial, Ring, SageMatrix, SageSeries, SageVector, Scalar
+from ..sage_types import (
+    Argument,
+    Degree,
+    Expression,
+    Polynomial,
+    Ring,
+    SageMatrix,
+    SageSeries,
+    SageValue,
+    SageVector,
+    Scalar,
+)
 from .classes import SolutionClass, exponent_key, is_same_number
 from .evaluation import Evaluation, columns
 from .expansion import Expansion, LocalVariable, Piece, constant_names, constants_ring, legend
+from .genericity import Conditions
 from .operators import Operator
 from .provenance import Provenance
-from .solution import Solution, lazy_value
+from .solution import Solution, cut, lazy_value
 from .summing import plain_numbers
 from .witness import own_witness
 
@@ -118,6 +131,30 @@ class Basis(DisplayedList[Item]):
             self._terms.size, len(found), entries if certified else list(plain_numbers(entries, digits, True))
         )
 
+    def _conditions(self) -> Conditions:
+        conditions, local = Conditions(Meanings()), self._operator._local
+        conditions.of_elimination(local.solving(Limits()), 1)
+        conditions.of_classes(self._classes)
+        return conditions
+
+    def generic_conditions(self) -> dict[str, list[Expression]]:
+        r"""
+        Return expressions in the parameters, under the keys ``'nonzero'`` and ``'not_integer'``.
+
+        For all values that meet these conditions, and at which the terms of a lazy operator are defined, this basis
+        becomes a basis of the solutions there. They are sufficient, and need not be necessary.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: K.<a, b> = QQ[]; R.<x> = K[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (b*theta*(theta - a) + x).regular_solutions().generic_conditions()
+            {'nonzero': [b], 'not_integer': [a]}
+        """
+        is_generic = is_parametric(self._terms.field)
+        return (self._conditions() if is_generic else Conditions(Meanings())).result()
+
     def _constant_names(self) -> list[str]:
         taken = [self._variable, *names_in(self._terms.field)]
         return constant_names(self.dimension(), taken)
@@ -131,6 +168,15 @@ class Basis(DisplayedList[Item]):
             constants = constants_ring(owner.root.field, own).gens()
             pieces.append(owner.combination(constants, owner.stop_for(integer(prec, "prec", 0))))
         return pieces
+
+    def _matrix(self, ring: Ring, found: list[list[SageValue]], variable: tuple[Expression, ...]) -> SageMatrix:
+        """From the components of each solution."""
+        if not self._is_vector:
+            for column in found:
+                while len(column) < len(found):
+                    column.append(column[-1].derivative(*variable))
+        rows = self._terms.size if self._is_vector else len(found)
+        return matrix(ring, rows, len(found), [c for row in zip(*found) for c in row])
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, list | tuple):
@@ -180,6 +226,34 @@ class LaurentBasis(Basis[SageSeries | SageVector]):
         items = [lazy_value(components, operator._is_system) for components in self._components]
         super().__init__(items, operator, classes)
         self._recipe = (methodcaller("laurent_solutions", **keywords), (operator,))
+        self._limits = Limits.from_keywords(keywords)
+
+    def _conditions(self) -> Conditions:
+        conditions, regular = super()._conditions(), self._operator._local.regular_classes(self._limits)
+        conditions.of_classes(regular)
+        conditions.of_laurent_solutions(regular)
+        return conditions
+
+    def fundamental_matrix(self, prec: int = 6) -> SageMatrix:
+        r"""
+        Return a matrix of Laurent series with a column for each solution, cut after ``prec`` terms from its valuation.
+
+        A system has a row for each component. A scalar operator has one for each of `y, y', y'', \ldots`, as many as
+        there are solutions.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: A.first_order_system([[0, 1], [-1, 0]]).laurent_solutions().fundamental_matrix(3)
+            [1 - 1/2*x^2 + O(x^3)           x + O(x^3)]
+            [         -x + O(x^3) 1 - 1/2*x^2 + O(x^3)]
+        """
+        prec, ring = integer(prec, "prec", 0), LaurentSeriesRing(self._terms.field, self._variable)
+        stops = [leading[0] + prec for owner in self._classes for leading in owner.space.heads]
+        own = zip(self._components, stops)
+        return self._matrix(ring, [[laurent_series(ring, s.terms_below(n), n) for s in parts] for parts, n in own], ())
 
     def separating_degree(self) -> Degree:
         r"""
@@ -308,9 +382,32 @@ class RegularBasis(Basis[Solution]):
             return solution
         raise ValueError(f"no basis solution begins with x^({exponent})*log(x)^{log_power} in component {component}")
 
-    def exponents(self) -> list[Scalar]:
+    def fundamental_matrix(self, prec: int = 6) -> SageMatrix:
+        r"""
+        Return a symbolic matrix with a column for each solution, cut after ``prec`` powers of `x` from its exponent.
+
+        A system has a row for each component. A scalar operator has one for each of `y, y', y'', \ldots`, as many as
+        there are solutions. Conjugates over parameters each have their column.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (theta^2 - x).regular_solutions().fundamental_matrix(2)
+            [    (x + 1)*log(x) - 2*x                    x + 1]
+            [(x + 1)/x + log(x) - 2                          1]
+        """
+        prec, x, meanings = integer(prec, "prec", 0), SR.var(self._variable), Meanings()
+        values = [member.owner.value(member.leading) for member in members_in_order(self._classes)]
+        found = [[LocalVariable(x).symbolic(p, meanings) for p in cut(v, prec * v.ramification)] for v in values]
+        return self._matrix(SR, found, (x,))
+
+    def exponents(self, multiplicities: bool = False) -> list[Scalar] | list[tuple[Scalar, Integer]]:
         r"""
         Return one exponent for each class: the lowest that a solution has.
+
+        With ``multiplicities``, each comes with the number of solutions in its class.
 
         EXAMPLES::
 
@@ -319,8 +416,11 @@ class RegularBasis(Basis[Solution]):
             sage: A.<theta> = ThetaAlgebra(R)
             sage: ((2*theta - 1)*(theta - 1)*(theta - 3) + x).regular_solutions().exponents()
             [1/2, 1]
+            sage: ((2*theta - 1)*(theta - 1)*(theta - 3) + x).regular_solutions().exponents(multiplicities=True)
+            [(1/2, 1), (1, 2)]
         """
-        return [(owner.root.value + owner.lowest) / owner.ramification for owner in self._listed]
+        found = [(owner.root.value + owner.lowest) / owner.ramification for owner in self._listed]
+        return [(e, Integer(len(o.space.heads))) for e, o in zip(found, self._listed)] if multiplicities else found
 
     def separating_degree(self) -> Degree:
         r"""

@@ -77,6 +77,8 @@ class SolutionClass:
 
     ramification = 1
     exponential: Exponential = ()
+    # What the variable of ``space`` was scaled by.
+    scales: tuple[Scalar, ...] = ()
 
     def __init__(self, space: Space, root: Root, copy: Conjugate, is_listed: bool = True) -> None:
         self.space = space
@@ -85,7 +87,7 @@ class SolutionClass:
         self.generators = copy.generators
         self.lowest = min(n for n, _, _ in space.heads)
         self.highest = max(n for n, _, _ in space.heads)
-        self._copy = copy
+        self._copy, self.convert = copy, copy.convert
         self._functions = functions_over(root.field, space.exponents.elimination.terms.functions.variable_name())
         self._values: dict[Monomial, LogSeries] = {}
 

@@ -1,23 +1,38 @@
 """Finite sums of ``x^λ·log(x)^k·(terms + O(x^n))``, as text, LaTeX and symbolic expressions."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 from sage.functions.log import exp, log
 from sage.modules.free_module_element import vector
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
+from sage.structure.element import parent
 from sage.symbolic.operators import add_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.exponentials import Exponential
 from ..arithmetic.factors import as_integer
-from ..arithmetic.fields import is_parameter_extension
+from ..arithmetic.fields import is_parameter_extension, is_parametric
 from ..display.objects import DisplayedObject
-from ..display.styles import Text
+from ..display.styles import TEXT, Text
+from ..expressions.linear_forms import formal_calls
 from ..expressions.meanings import Meanings
 from ..sage_types import Expression, Field, Ring, SageVector, Scalar
+from .abridging import Abridger, is_constant
+
+# In characters.
+_LONGEST_IN_FULL, _LONGEST_ABRIDGED = 6000, 3000
+_FEWEST_PARAMETERS = 2
+
+
+def _field_of(value: Scalar) -> Field:
+    """A coefficient of a general solution is a polynomial in the constants."""
+    ring = parent(value)
+    return ring if ring.is_field() else ring.base_ring()
 
 
 @dataclass(frozen=True)
@@ -33,6 +48,12 @@ class Piece:
     precisions: Sequence[int]
     ramification: int = 1
     exponential: Exponential = ()
+
+    def mapped(self, function: Callable[[Scalar], Scalar]) -> "Piece":
+        exponential = tuple((n, function(c)) for n, c in self.exponential)
+        exponent = function(self.exponent)
+        terms = [{n: function(c) for n, c in sorted(series.items())} for series in self.terms]
+        return replace(self, exponent=exponent, terms=terms, exponential=exponential)
 
     def folded(self) -> "Piece":
         """The same piece, with an integer exponent moved into the terms."""
@@ -81,7 +102,7 @@ class LocalVariable:
     def symbolic(self, piece: Piece, meanings: Meanings) -> Expression:
         step, total = QQ((self.sign, piece.ramification)), SR.zero()
         for k, terms in enumerate(piece.terms):
-            series = sum((meanings(c) * self.base ** (step * n) for n, c in terms.items()), SR.zero())
+            series = SR.zero().add(*(meanings(c) * self.base ** (step * n) for n, c in terms.items()))
             total += series * (self.sign * log(self.base)) ** k if k else series
         total *= self.base ** (self.sign * meanings.alone(piece.exponent))
         if not piece.exponential:
@@ -171,5 +192,38 @@ class Expansion(DisplayedObject):
         texts = self._texts(style)
         return style.vector(texts) if self._is_vector else texts[0]
 
-    def _format(self, style: Text) -> str:
+    def _in_full(self, style: Text) -> str:
         return style.lines([self._body(style), *legend(self._roots, style)])
+
+    def _coefficients(self) -> list[Scalar]:
+        return [c for own in self._components for piece in own for terms in piece.terms for c in terms.values()]
+
+    def _mapped(self, function: Callable[[Scalar], Expression]) -> Self:
+        # A copy of a displayed value is that value itself.
+        other = object.__new__(type(self))
+        other.__dict__.update(self.__dict__)
+        other._components = [[piece.mapped(function) for piece in own] for own in self._components]
+        return other
+
+    @cached_property
+    def _abridged(self) -> tuple[Self, Abridger] | None:
+        """With names for the long sums, if it has many parameters and would fill more than two screens."""
+        if not any(parent(c) is SR or is_parametric(_field_of(c)) for c in self._coefficients()[-1:]):
+            return None
+        if len(self._in_full(TEXT)) <= _LONGEST_IN_FULL:
+            return None
+        spelled = self._mapped(Meanings())
+        names = {str(symbol) for c in spelled._coefficients() for symbol in (*c.variables(), *formal_calls(c))}
+        if len([name for name in names if not is_constant(name)]) < _FEWEST_PARAMETERS:
+            return None
+        for limit in (96, 48, 24, 12, 6):
+            shorter = spelled._mapped(abridger := Abridger(limit, names))
+            if len(shorter._in_full(TEXT)) <= _LONGEST_ABRIDGED:
+                break
+        return shorter, abridger
+
+    def _format(self, style: Text) -> str:
+        if self._abridged is None:
+            return self._in_full(style)
+        shorter, abridger = self._abridged
+        return style.lines([shorter._body(style), *abridger.legend(style), *legend(self._roots, style)])

@@ -50,6 +50,13 @@ def lazy_value(components: Sequence[Series], is_vector: bool, ramification: int 
     return value
 
 
+def cut(value: LogSeries, stop: int) -> list[Piece]:
+    """For each component, its terms below the index ``stop``."""
+    tables = ([part[j].terms_below(stop) for part in value.parts] for j in range(value.size))
+    stops = [stop] * len(value.parts)
+    return [Piece(value.exponent, terms, stops, value.ramification, value.exponential) for terms in tables]
+
+
 def log_series(value: Argument, variable: str) -> LogSeries:
     """Whatever a user may give as a function: a constant, series, expression or solution, or a list of them."""
     if isinstance(value, Solution):
@@ -192,11 +199,8 @@ class Solution(DisplayedObject):
         return self._series[k]
 
     def _expansion(self, stop: int) -> Expansion:
-        value = self._normal
-        tables = ([part[j].terms_below(stop) for part in value.parts] for j in range(value.size))
-        stops = [stop] * len(value.parts)
-        components = [[Piece(value.exponent, terms, stops, value.ramification, value.exponential)] for terms in tables]
-        return Expansion(components, self._is_vector, LocalVariable(SR.var(value.variable)))
+        components = [[piece] for piece in cut(self._normal, stop)]
+        return Expansion(components, self._is_vector, LocalVariable(SR.var(self._value.variable)))
 
     def symbolic(self, prec: int = 6) -> Expression | SageVector:
         r"""

@@ -4,15 +4,19 @@ from dataclasses import replace
 from functools import partial
 from operator import methodcaller
 
+from sage.matrix.constructor import matrix
+
 from ...formal.inhomogeneous import formal_particular
 from ...limits import Limits, integer
-from ...sage_types import Argument, SageSeries, SageVector
+from ...sage_types import Argument, Polynomial, SageSeries, SageVector
 from ...solutions.basis import LaurentBasis, RegularBasis
+from ...solutions.indicial import indicial_polynomial
 from ...solutions.provenance import Provenance
 from ...solutions.solution import Solution, frozen, lazy_value, log_series, side_of
 from ...solutions.witness import solving
 from ...truncated.families import Families
 from .. import transforms
+from ..lattices import lowest_degree
 from .closed_forms import ClosedFormMethods
 from .numerical import NumericalMethods
 
@@ -96,6 +100,36 @@ class SeriesMethods(ClosedFormMethods, NumericalMethods):
             return self._families(True, prec, limits)
         classes = self._local.regular_classes(Limits.from_keywords(limits))
         return self._results.once("regular", lambda: RegularBasis(self, classes, limits))
+
+    def indicial_polynomial(self, **limits: int) -> Polynomial:
+        r"""
+        Return a polynomial whose roots are the exponents of :meth:`regular_solutions`, each as often as it occurs.
+
+        If the leading matrix of the induced recurrence is invertible, as for every scalar operator, this is its
+        determinant. Otherwise it is monic. Unlike that of :meth:`eg`, it has no parasitic root.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (4*theta^2 - 1 + x).indicial_polynomial()
+            4*n^2 - 1
+            sage: A.matrix([[theta, x], [1, x*theta]]).indicial_polynomial()
+            n^2 + n - 1
+        """
+        if any(entry.unknown for _, _, entry in self._entries()):
+            return self._partial_indicial_polynomial()
+        return indicial_polynomial(self._local, Limits.from_keywords(limits))
+
+    def _partial_indicial_polynomial(self) -> Polynomial:
+        terms = self._known_terms
+        lowest = [min((lowest_degree(g) for e in row.values() for g in e.unknown), default=None) for row in self._rows]
+        leading = [[terms.row(i, start).get(j, 0) for j in range(terms.size)] for i, start in enumerate(terms.starts)]
+        determinant = matrix(terms.ring, leading).determinant()
+        if not determinant or any(low is not None and low <= start for low, start in zip(lowest, terms.starts)):
+            raise ValueError("the indicial polynomial may depend on unknown terms (O-terms) of the operator")
+        return determinant
 
     def particular_solution(
         self, b: Argument, logs: bool = True, rational: bool = False, **limits: int

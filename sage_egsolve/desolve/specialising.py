@@ -1,0 +1,140 @@
+"""A solved problem with values for its constants or parameters, and the conditions under which it needs none."""
+
+from dataclasses import replace
+
+from sage.structure.element import parent
+from sage.symbolic.ring import SR
+
+from ..algebra.rows import local_problem
+from ..arithmetic.extensions import root_in
+from ..expressions.linear_forms import formal_calls, function_of
+from ..expressions.meanings import Meanings
+from ..formal.inhomogeneous import twisted_for
+from ..sage_types import Argument, Expression, FormalFunction
+from ..solutions.genericity import Conditions
+from ..solutions.log_series import is_sequence
+from ..solver.exponents import ExponentClass
+from .problem import Problem, Request, read_problem
+from .solving import Solved, shown_pieces
+
+# Where a constant enters: the exponential part, the exponent, and the place among the solutions that share these.
+Place = tuple[Expression, Expression, tuple[int, int]]
+
+
+def _expressions(problem: Problem) -> list[Expression]:
+    return [problem.point, *problem.conditions.values(), *(c for form in problem.forms for c in form.values())]
+
+
+def undetermined_functions(problem: Problem) -> dict[str, FormalFunction]:
+    functions = (function_of(call) for e in _expressions(problem) for call in formal_calls(e))
+    return {function.name(): function for function in functions}
+
+
+def free_constants(problem: Problem, solved: Solved) -> list[str]:
+    return sorted({str(s) for part in solved.parts for w in part.weights for s in w.variables()} - problem.names)
+
+
+def read_values(pairs: list[tuple[Argument, Argument]]) -> dict[str, Expression]:
+    """By name; a key such as V(x) names its function."""
+    values = {}
+    for key, value in pairs:
+        function = function_of(key) if parent(key) is SR else None
+        if isinstance(value, str | bool) or value is None or is_sequence(value):
+            raise TypeError(f"the value of {key} must be a number or a symbolic expression, not {value!r}")
+        values[str(key) if function is None else function.name()] = (
+            value if hasattr(value, "is_callable") else SR(value)
+        )
+    return values
+
+
+def put_in(expression: Expression, problem: Problem, values: dict[str, Expression]) -> Expression:
+    """A value for an undetermined function is an expression in the variable."""
+    functions = undetermined_functions(problem)
+    try:
+        for name in values.keys() & functions.keys():
+            value = values[name]
+            expression = expression.substitute_function(
+                functions[name], value if value.is_callable() else value.function(problem.variable)
+            )
+        return expression.subs({s: values[str(s)] for s in expression.variables() if str(s) in values})
+    except (ValueError, ZeroDivisionError, RuntimeError) as error:
+        raise ZeroDivisionError(f"{expression} is not defined for these values: {error}") from None
+
+
+def with_parameters(problem: Problem, values: dict[str, Expression]) -> Problem:
+    x, unknowns = problem.variable, problem.unknowns
+    equations = [
+        sum(put_in(c, problem, values) * (unknowns[key[0]].diff(x, key[1]) if key else 1) for key, c in form.items())
+        for form in problem.forms
+    ]
+    point = put_in(problem.point, problem, values)
+    columns: list[list[Argument]] = [[] for _ in unknowns]
+    for (j, k), value in sorted(problem.conditions.items()):
+        columns[j] += [None] * (k - len(columns[j])) + [put_in(value, problem, values)]
+    de, dvar = (equations, unknowns) if problem.is_system else (equations[0], unknowns[0])
+    return read_problem(
+        de, dvar, [point, *columns] if problem.conditions else None, x, 0 if problem.conditions else point
+    )
+
+
+def with_constants(problem: Problem, request: Request, solved: Solved, values: dict[str, Expression]) -> Solved:
+    def fixed(weight: Expression) -> Expression:
+        return weight.subs({s: values[str(s)] for s in weight.variables() if str(s) in values})
+
+    parts = [
+        replace(part, weights=list(map(fixed, part.weights)), fixed_stop=part.stop(request.prec))
+        for part in solved.parts
+    ]
+    return replace(solved, parts=parts, pieces=shown_pieces(parts, len(problem.forms), request.prec, solved.constants))
+
+
+def _places(problem: Problem, solved: Solved) -> dict[str, Place]:
+    meanings, names, found = solved.constants.meanings, free_constants(problem, solved), {}
+    for part in solved.parts:
+        argument = problem.local_variable.exponential_part(part.exponential, part.ramification, meanings)
+        shifts = [shift for shift, _ in part.solutions[: len(part.solutions) - part.has_particular]]
+        for i, (shift, weight) in enumerate(zip(shifts, part.weights)):
+            # The weights that depend on a constant come before its own.
+            if str(weight) in names:
+                exponent = meanings.alone((part.exponent + shift) / part.ramification)
+                found[str(weight)] = argument, exponent, (shifts[:i].count(shift), shifts.count(shift))
+    return found
+
+
+def renamed_constants(
+    old: tuple[Problem, Solved], new: tuple[Problem, Solved], values: dict[str, Expression]
+) -> dict[str, str] | None:
+    """For each constant the one of the solution that begins alike at these values, if there is just one."""
+    after, names = _places(*new), {}
+    for name, (*before, rank) in _places(*old).items():
+        try:
+            wanted = [put_in(e, old[0], values) for e in before]
+        except ZeroDivisionError:
+            return None
+        alike = (
+            n for n, (*own, r) in after.items() if r == rank and all((a - b).is_zero() for a, b in zip(own, wanted))
+        )
+        names[name] = next(alike, "")
+    return names if len({*names.values()} - {""}) == len(names) else None
+
+
+def generic_conditions(problem: Problem, request: Request, solved: Solved) -> dict[str, list[Expression]]:
+    meanings: Meanings = solved.constants.meanings
+    conditions, local = Conditions(meanings), local_problem(solved.system.operator)
+    reach = request.prec * solved.system.ramification
+    conditions.of_elimination(local.solving(request.limits), reach)
+    conditions.of_classes(solved.classes, reach)
+    for side, value in zip(solved.system.sides, solved.particulars):
+        elimination = (local if side.is_regular else twisted_for(local, side)[0]).solving(request.limits)
+        exponents = ExponentClass(elimination, root_in(elimination.terms.field, value.root.value))
+        shear = max(elimination.given.shear or [0])
+        conditions.of_particular(exponents, value, max([0, *exponents.special]) + shear + reach)
+        for series in (series for part in side.parts for series in part):
+            conditions.defined(series.terms_below(series.start + reach).values())
+            if (below := series.exact.denominator()).degree() > 0:
+                conditions.defined(c / below[below.valuation()] for c in (*below, *series.exact.numerator()))
+    for divisor in (*solved.constants.divisors, *(d for part in solved.parts for d in part.divisors)):
+        conditions.nonzero(divisor)
+    for expression in (problem.point, *(weight for part in solved.parts for weight in part.weights)):
+        conditions.nonzero_expression(SR.one() if expression.is_infinity() else expression.denominator())
+    return conditions.result()
