@@ -34,7 +34,7 @@ def test_readme(tmp_path):
     )
 
 
-@pytest.mark.parametrize("name", ["singular_leading_matrix", "modular_equations", "truncated_equation"])
+@pytest.mark.parametrize("name", sorted(path.stem for path in (ROOT / "doc" / "notebooks").glob("*.ipynb")))
 def test_notebooks_run_and_show_mathematics(name):
     notebook = nbformat.read(ROOT / "doc" / "notebooks" / f"{name}.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300).execute()
@@ -48,6 +48,7 @@ def test_demo():
     ).stdout
     assert all(term in output for term in ("16157/720*x^5", "6949/360*x^5", "14173/720*x^5", "x^(-1/60)", "x^(11/60)"))
     assert "exp(-2/3*x^(-3/2))*x^(1/4)*(1 - 5/48*x^(3/2) + 385/4608*x^3" in output
+    assert "[1.104753255289868593" in output and int(re.search(r"\+/- [\d.]+e-(\d+)", output).group(1)) > 60
 
 
 def test_every_public_name_has_an_example():

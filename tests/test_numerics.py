@@ -16,10 +16,14 @@ from sage.all import (
     QuadraticField,
     airy_ai,
     airy_ai_prime,
+    arcsin,
+    bessel_J,
     diagonal_matrix,
+    elliptic_kc,
     exp,
     factorial,
     function,
+    hypergeometric,
     identity_matrix,
     log,
     matrix,
@@ -460,3 +464,38 @@ def test_a_far_root_of_a_pivot_does_not_hold_up_the_solver():
     W = L.regular_solutions(max_gap=100)
     assert len(W) == 4 and all(systems.vanishes(L(w), 20) for w in W)
     assert systems.vanishes(L(L.particular_solution([1, x, 0, 0], max_gap=100)) - [1, x, 0, 0], 20)
+
+
+@pytest.mark.parametrize(
+    ("point", "text"), [(0.9999999999999994, "9999999999999994"), (1 - 2.0**-52, "9999999999999998")]
+)
+def test_a_float_keeps_all_its_digits(point, text):
+    (w,) = ((1 - x) * D - 1).regular_solutions()
+    assert holds(w.evaluate(point, 20), [1 / (1 - q(text) / 10**16)], 20)
+
+
+def test_points_that_print_alike_stay_apart():
+    first, second = (pi + SR(AA(2).sqrt() + shift) for shift in (0, q(10) ** -20))
+    assert holds((D - 1).transition_matrix([first, first, second], 30), [C(q(10) ** -20).exp()], 30)
+
+
+def test_a_relative_field_keeps_the_embedding_of_its_base():
+    K = QuadraticField(2)
+    tower = K.extension(K["z"].gen() ** 2 - 3, "b")
+    L = systems.exact(tower)[0].D() - tower(K.gen())
+    assert L.hyperexponential_solutions()[0].symbolic() == exp(sqrt(2) * X)
+    for call in (lambda: L.transition_matrix([0, 1]), lambda: D.transition_matrix([0, tower.gen()])):
+        with pytest.raises(ValueError, match="with an embedding"):
+            call()
+
+
+def test_special_functions_as_initial_values():
+    bessel = X * y.diff(X, 2) + y.diff(X) + X * y
+    assert holds(
+        desolve_series(bessel, y, ics=[1, bessel_J(0, 1), -bessel_J(1, 1)]).evaluate(7, 30), C(7).bessel_J(0), 30
+    )
+    value = 2 * elliptic_kc(q("1/2")) / pi + hypergeometric([1], [2], 1)
+    truth = gamma("1/4") ** 2 / 2 / C.pi() ** q("3/2") + C(1).exp() - 1
+    assert holds(desolve_series(y.diff(X), y, ics=[0, value]).evaluate(1, 30), truth, 30)
+    with pytest.raises(ValueError, match=r"no certified value for the constant arcsin\(2\)"):
+        desolve_series(y.diff(X), y, ics=[0, arcsin(2)]).evaluate(1)

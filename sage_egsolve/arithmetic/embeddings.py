@@ -57,10 +57,17 @@ def _approximate_generator(field: Field, bits: int) -> FloatingNumber:
 
 @cache
 def _default_embedding(field: Field) -> FieldMap:
-    """Real if there is one; then with the greatest real part of the generator, and the greatest imaginary part."""
+    """
+    One that extends the embedding of the base. Real if there is one; then with the greatest real part of the generator,
+    and the greatest imaginary part.
+    """
 
     def preference(embedding: FieldMap) -> tuple[bool, FloatingNumber, FloatingNumber]:
         image = embedding(field.absolute_generator())
         return image.imag() == 0, image.real().n(), image.imag().n()
 
-    return max(field.embeddings(QQbar), key=preference)
+    def extends_base(embedding: FieldMap) -> bool:
+        generator = field.base_field().gen()
+        return field.is_absolute() or embedding(field(generator)) == complex_value(generator)
+
+    return max(filter(extends_base, field.embeddings(QQbar)), key=preference)

@@ -1,5 +1,6 @@
 """Exact numbers as complex balls."""
 
+from contextlib import suppress
 from functools import lru_cache, reduce
 
 from sage.rings.complex_arb import ComplexBallField
@@ -12,6 +13,11 @@ from .embeddings import complex_value
 from .fields import is_algebraic_closure, is_number_field
 
 _SPARE_BITS = 64
+_BITS_FOR_FINITENESS = 4096
+_ARB_NAMES = {f"bessel_{kind}": f"bessel_{kind}" for kind in "JYIK"} | {
+    "elliptic_kc": "elliptic_k",
+    "elliptic_ec": "elliptic_e",
+}
 
 
 @lru_cache(maxsize=256)
@@ -30,15 +36,30 @@ def _generator(field: Field, bits: int) -> Ball:
     return _algebraic(complex_value(field.gen()), bits)
 
 
-def _constant(value: Expression, bits: int) -> Ball:
-    try:
+def _by_arb(value: Expression, bits: int) -> Ball:
+    """Sage knows most functions of balls, but not these."""
+    with suppress(TypeError, ValueError, NotImplementedError, AttributeError):
         return balls(bits)(value)
-    except (TypeError, ValueError, NotImplementedError, AttributeError):
-        pass
-    try:
+    with suppress(TypeError, ValueError, NotImplementedError):
         return _algebraic(QQbar(value), bits)
-    except (TypeError, ValueError, NotImplementedError):
-        raise ValueError(f"Sage has no certified value for the constant {value}") from None
+    operation, operands = value.operator(), value.operands()
+    if str(operation) == "hypergeometric":
+        upper, lower = ([_by_arb(c, bits) for c in own.operands()] for own in operands[:2])
+        return _by_arb(operands[2], bits).hypergeometric(upper, lower)
+    *others, last = (_by_arb(operand, bits) for operand in operands)
+    if str(operation) in _ARB_NAMES:
+        return getattr(last, _ARB_NAMES[str(operation)])(*others)
+    if not isinstance(result := operation(*others, last), type(last)):
+        raise TypeError(f"{operation} gives no ball")
+    return result
+
+
+def _constant(value: Expression, bits: int) -> Ball:
+    with suppress(TypeError, ValueError, NotImplementedError, AttributeError):
+        for own in (bits, bits + _BITS_FOR_FINITENESS):
+            if (result := _by_arb(value, own)).real().is_finite() and result.imag().is_finite():
+                return balls(bits)(result)
+    raise ValueError(f"Sage has no certified value for the constant {value}; write it in other functions")
 
 
 def ball(value: Scalar, bits: int) -> Ball:

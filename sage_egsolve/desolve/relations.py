@@ -91,6 +91,7 @@ def admit_square_roots(constants: Constants, fields: list[Field]) -> None:
     """An extension by the root of -K^2 is one by the number i. As a constant, that keeps the denominators short."""
     for field in fields:
         if is_parameter_extension(field) and field.base_ring() is constants.field and field.degree() == 2:
-            _, rest = square_part(field.modulus().discriminant())
+            constant, linear, _ = field.modulus().list()
+            _, rest = square_part(linear**2 - 4 * constant)
             if not (radicand := constants.meanings(rest)).variables() and atoms_of(radicand) is not None:
                 constants(radicand.sqrt())

@@ -1,6 +1,8 @@
 """What is inexact inside symbolic expressions: floating-point numbers and O-terms."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import count
 
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer_ring import ZZ
@@ -10,7 +12,7 @@ from sage.symbolic.constants import I
 from sage.symbolic.expression import SymbolicSeries
 from sage.symbolic.ring import SR
 
-from ..sage_types import Expression, FloatingNumber, RationalNumber
+from ..sage_types import Expression, FloatingNumber, RationalNumber, SageValue
 
 # A float with this many digits was computed, not typed.
 _LONG_DECIMAL = 14
@@ -75,19 +77,41 @@ def describe(readings: list[Reading]) -> str:
     return ", ".join([f"the floating-point number {first[0]} is read as {first[1]}", *clauses])
 
 
-def without_floats(expression: Expression, readings: list[Reading]) -> Expression:
-    """Replace each float by the decimal that it spells, and say so in ``readings``."""
+def _replaced(expression: Expression, read: Callable[[SageValue, FloatingNumber], Expression]) -> Expression:
+    """``read`` takes each float as it is, and as a complex number of its precision."""
     if not has_floats(expression):
         return expression
     if not expression.is_numeric():
-        operands = [without_floats(operand, readings) for operand in expression.operands()]
+        operands = [_replaced(operand, read) for operand in expression.operands()]
         return (
             SR._force_pyobject(tuple(operands)) if expression.operator() is tuple else expression.operator()(*operands)
         )
     number = expression.pyobject()
     if hasattr(number, "diameter"):
         raise TypeError(f"the interval {number} is no exact number")
-    value = ComplexField(53 if isinstance(number, float | complex) else number.parent().precision())(number)
-    exact = SR(_decimal(value.real())) + _decimal(value.imag()) * SR(I)
-    readings.append(Reading(str(number), exact, value.prec(), _is_long(value.real()) or _is_long(value.imag())))
-    return exact
+    return read(
+        number, ComplexField(53 if isinstance(number, float | complex) else number.parent().precision())(number)
+    )
+
+
+def without_floats(expression: Expression, readings: list[Reading]) -> Expression:
+    """Replace each float by the decimal that it prints as, and say so in ``readings``."""
+
+    def read(number: SageValue, value: FloatingNumber) -> Expression:
+        exact = SR(_decimal(value.real())) + _decimal(value.imag()) * SR(I)
+        readings.append(Reading(str(number), exact, value.prec(), _is_long(value.real()) or _is_long(value.imag())))
+        return exact
+
+    return _replaced(expression, read)
+
+
+def _shortest_decimal(value: FloatingNumber) -> RationalNumber:
+    exact = value.exact_rational()
+    leading = abs(value).log10().floor() if exact else 0
+    units = (QQ(10) ** (leading - digits) for digits in count())
+    return next(decimal for unit in units if value.parent()(decimal := (exact / unit + QQ((1, 2))).floor() * unit) == value)
+
+
+def as_spelled(expression: Expression) -> Expression:
+    """Replace each float by the shortest decimal that rounds to it. No bit is lost, so no warning is due."""
+    return _replaced(expression, lambda _, z: SR(_shortest_decimal(z.real())) + _shortest_decimal(z.imag()) * SR(I))

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from sage.misc.verbose import get_verbose, verbose
 from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
 
 from ..limits import Limits
 from ..sage_types import BallMatrix
@@ -60,7 +61,8 @@ class Route:
 def _is_same(first: Point | End, second: Point | End) -> bool:
     if isinstance(first, End) or isinstance(second, End):
         return isinstance(first, End) and isinstance(second, End) and first.side == second.side
-    return str(first) == str(second) and first.exact is None or (first - second).is_zero
+    are_symbolic = first.expression is not None and second.expression is not None
+    return (are_symbolic and (SR(first.expression) - second.expression).is_trivial_zero()) or (first - second).is_zero
 
 
 def _route(system: NumericSystem, places: list[Point | End], limits: Limits) -> Route:
@@ -88,7 +90,7 @@ def routes(system: NumericSystem, path: list[Point | End], limits: Limits) -> li
         if isinstance(place, Point) and (pole := system.pole_at(place)):
             if not local_basis(system, pole, limits).is_holomorphic:
                 raise ValueError(
-                    f"the path passes through the singular point {place}, where the result depends on the side; "
+                    f"the path passes through the singular point {place}, where the result may depend on the side; "
                     "take a detour by a point above or below it"
                 )
             cuts.append(i)

@@ -58,7 +58,7 @@ def _through_pole(system: NumericSystem, pole: Pole, start: Point | End, end: Po
     value = detour.ball(64).mid()
     spelled = f"{float(value.real()):.6g} {'-' if value.imag() < 0 else '+'} {abs(float(value.imag())):.6g}*I"
     return ValueError(
-        f"the path from {start} to {end} passes through the singular point {pole}, where the result depends on the "
+        f"the path from {start} to {end} passes through the singular point {pole}, where the result may depend on the "
         f"side; take a detour, as by the point {spelled}"
     )
 

@@ -15,8 +15,8 @@ from ..arithmetic.embeddings import complex_value
 from ..arithmetic.enclosures import ball, balls
 from ..arithmetic.fields import is_algebraic_closure, is_number_field
 from ..errors import LimitError
-from ..expressions.floats import without_floats
-from ..sage_types import AlgebraicNumber, Argument, Ball, Bound, RationalNumber
+from ..expressions.floats import as_spelled
+from ..sage_types import AlgebraicNumber, Argument, Ball, Bound, Expression, Field, RationalNumber
 from .matrices import BOUNDS
 
 _FIRST_BITS = 64
@@ -35,6 +35,8 @@ class Point:
         self._exact = exact
         self._name = name
         self.rational: RationalNumber | None = None
+        # That of a user's point which is not known to be algebraic.
+        self.expression: Expression | None = None
 
     @staticmethod
     def of(value: AlgebraicNumber | int, name: object = None) -> "Point":
@@ -119,7 +121,7 @@ class Point:
         while not BOUNDS(self.ball(bits).rad()) * 4 < tolerance:
             bits = _doubled(bits)
         parts = (self.ball(bits).real(), self.ball(bits).imag())
-        real, imag = ((part.mid().exact_rational() / unit).round() * unit for part in parts)
+        real, imag = ((part.mid().exact_rational() / unit + QQ((1, 2))).floor() * unit for part in parts)
         return Point(lambda bits: balls(bits)(real, imag), None) if imag else Point.of(real)
 
 
@@ -171,6 +173,11 @@ def _algebraic_point(value: AlgebraicNumber, name: object) -> Point:
     return Point.of(guess if is_near and value == guess else value, name)
 
 
+def require_embedding(field: Field) -> None:
+    if is_number_field(field) and field.coerce_embedding() is None:
+        raise ValueError(f"numerical values need a number field with an embedding, but {field} has none")
+
+
 def read_point(given: Argument) -> Point | End:
     """A float is read as the decimal that it spells."""
     field = parent(given)
@@ -183,11 +190,12 @@ def read_point(given: Argument) -> Point | End:
     if isinstance(given, int | Integer) or field is QQ:
         return Point.of(QQ(given))
     if hasattr(field, "ngens") and (is_algebraic_closure(field) or is_number_field(field)):
+        require_embedding(field)
         return _algebraic_point(complex_value(given), given)
     try:
         if isinstance(given, str) or given is None:
             raise TypeError
-        value = without_floats(SR(given), [])
+        value = as_spelled(SR(given))
     except TypeError:
         raise TypeError(f"a point must be an exact number, a float or a constant such as pi, not {given!r}") from None
     if value.variables():
@@ -195,6 +203,7 @@ def read_point(given: Argument) -> Point | End:
     try:
         return _algebraic_point(QQbar(value), given)
     except (TypeError, ValueError, NotImplementedError):
-        if not ball(value, 16 * _FIRST_BITS).real().is_finite():
-            raise ValueError(f"the point {given} is no finite number") from None
-        return Point(partial(ball, value), None, given)
+        ball(value, _FIRST_BITS)
+        point = Point(partial(ball, value), None, given)
+        point.expression = value
+        return point

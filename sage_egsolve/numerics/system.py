@@ -10,7 +10,7 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.embeddings import complex_value
 from ..arithmetic.enclosures import ball, balls
-from ..arithmetic.fields import is_number_field, is_parametric, names_in
+from ..arithmetic.fields import is_parametric, names_in
 from ..closed_forms.first_order import first_order_form
 from ..limits import Limits
 from ..recurrence.singular import distinct_factors
@@ -18,7 +18,7 @@ from ..sage_types import Argument, Ball, BallMatrix, Bound, Field, Polynomial, S
 from ..solutions.local import LocalProblem, Results
 from ..solutions.points import singular_points
 from .matrices import BOUNDS, ball_matrix, polynomials, size
-from .points import Point
+from .points import Point, require_embedding
 
 # The problem in the local variable at an algebraic point, or at infinity.
 Mover = Callable[[Argument, Limits], LocalProblem]
@@ -55,8 +55,7 @@ def _multiplicity(factor: Polynomial, polynomial: Polynomial) -> int:
 def require_numbers(field: Field) -> None:
     if is_parametric(field):
         raise ValueError(f"a number needs values for the parameters {', '.join(names_in(field))}; subs() puts them in")
-    if is_number_field(field) and field.is_absolute() and field.coerce_embedding() is None:
-        raise ValueError(f"numerical values need a number field with an embedding, but {field} has none")
+    require_embedding(field)
 
 
 class NumericSystem(Results):

@@ -10,7 +10,7 @@ from ..errors import LimitError
 from ..sage_types import Argument, Ball, Expression, FloatingNumber, Graphics, RationalNumber
 
 _SAMPLES = 7
-_CONTINUED_POINTS = 100
+_CONTINUED_POINTS = 160
 PLOTTED_DIGITS = 6
 
 # The components of a solution at a point.

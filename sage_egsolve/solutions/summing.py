@@ -10,7 +10,7 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.enclosures import ball, balls, exact_integer
 from ..arithmetic.fields import is_parametric
-from ..expressions.floats import without_floats
+from ..expressions.floats import as_spelled
 from ..expressions.meanings import Meanings
 from ..limits import Limits, integer
 from ..recurrence.terms import latest
@@ -42,7 +42,7 @@ def plain_numbers(values: list[Ball], digits: Argument, is_vector: bool) -> Floa
 def read_constant(z: Argument) -> Expression:
     if isinstance(z, str) or z is None:
         raise TypeError(f"a point must be an exact number, a float or a constant such as pi, not {z!r}")
-    return without_floats(SR(z), [])
+    return as_spelled(SR(z))
 
 
 def enclosed(value: Scalar | Expression, meanings: Meanings, bits: int) -> Ball:
