@@ -313,3 +313,14 @@ def test_refusals():
     assert (lazy()[1] - 2).polynomial_solutions() == [x**2] and A(x).hyperexponential_solutions() == A(
         x
     ).rational_solutions() == []
+
+
+@pytest.mark.parametrize("order", [3, 300])
+def test_poles_at_the_roots_of_a_cubic_in_a_dense_system(order):
+    """The bound for the first comes from balls, and the second is too far for them."""
+    A, _, x = exact()
+    F, cubic = x.parent().fraction_field(), x**3 - x - 1
+    G = matrix(F, 4, 4, lambda i, j: (i + 1) ** j)
+    U = matrix.diagonal([k * cubic.derivative() / cubic for k in (-order, QQ("1/2"), 2, QQ("-7/3"))])
+    found = A.first_order_system(G * U * ~G).rational_solutions()
+    assert sorted(y[0].denominator().degree() - y[0].numerator().degree() for y in found) == [-6, 3 * order]

@@ -13,7 +13,11 @@ def test_fractions_in_several_parameters():
     u, _ = (theta * (theta + c - 1) - x * (theta + a) * (theta + b)).regular_solutions()
     assert str(u.series(0)[0:3]) == "[1, (-a*b)/(-c), (a^2*b^2 + a^2*b + a*b^2 + a*b)/(2*c^2 + 2*c)]"
     (w,) = (theta**2 - a + b * x).regular_solutions()
-    assert str(w.series(0)[2]) == "((-12*b^2)/(64*a^2 - 80*a + 16))*r1 + (8*a*b^2 + 4*b^2)/(64*a^2 - 80*a + 16)"
+    # The release printed the first with Sage 10.8, and the second with 10.5.
+    assert str(w.series(0)[2]) in (
+        "((-12*b^2)/(64*a^2 - 80*a + 16))*r1 + (8*a*b^2 + 4*b^2)/(64*a^2 - 80*a + 16)",
+        "((-3/64*b^2)/(1/4*a^2 - 5/16*a + 1/16))*r1 + (1/32*a*b^2 + 1/64*b^2)/(1/4*a^2 - 5/16*a + 1/16)",
+    )
 
 
 def test_numbers_in_the_closure():

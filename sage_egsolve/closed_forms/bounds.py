@@ -7,6 +7,7 @@ from ..recurrence.terms import Terms
 from ..sage_types import Polynomial
 from ..solutions.local import LocalProblem
 from ..solver.exponents import ExponentClass
+from .screening import possible_integer_roots
 
 
 def at_root(terms: Terms, factor: Polynomial) -> tuple[Root, LocalProblem]:
@@ -18,7 +19,8 @@ def at_root(terms: Terms, factor: Polynomial) -> tuple[Root, LocalProblem]:
 
 def least_valuation(local: LocalProblem, limits: Limits) -> int | None:
     """A lower bound for the Laurent solutions; ``None`` if there are none."""
-    roots = ExponentClass(local.solving(limits), root_in(local.terms.field, 0)).roots
+    if (roots := possible_integer_roots(local.solving(limits))) is None:
+        roots = ExponentClass(local.solving(limits), root_in(local.terms.field, 0)).roots
     return roots[0] if roots else None
 
 

@@ -109,7 +109,9 @@ def _shortest_decimal(value: FloatingNumber) -> RationalNumber:
     exact = value.exact_rational()
     leading = abs(value).log10().floor() if exact else 0
     units = (QQ(10) ** (leading - digits) for digits in count())
-    return next(decimal for unit in units if value.parent()(decimal := (exact / unit + QQ((1, 2))).floor() * unit) == value)
+    return next(
+        decimal for unit in units if value.parent()(decimal := (exact / unit + QQ((1, 2))).floor() * unit) == value
+    )
 
 
 def as_spelled(expression: Expression) -> Expression:

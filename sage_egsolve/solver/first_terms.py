@@ -5,6 +5,7 @@ Each root of a pivot starts new candidates, and each constraint cuts their span 
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import TypeVar
 
 from sage.arith.misc import factorial
@@ -13,7 +14,7 @@ from sage.misc.verbose import get_verbose, verbose
 from ..arithmetic.fields import is_parametric
 from ..errors import LimitError
 from ..limits import Limits
-from ..sage_types import Scalar
+from ..sage_types import Polynomial, Scalar
 from .continuation import Continuation, Engines
 from .exponents import ExponentClass
 from .plain import History, Index, Monomial, RightSide, coordinate, coordinates, linear_combination, moved
@@ -176,18 +177,32 @@ def homogeneous_heads(exponents: ExponentClass, logs: bool, limits: Limits) -> d
     return _canonical(exponents, _sweep(exponents, [], exponents.roots[0], logs, limits), logs)[0]
 
 
+def _image_past(exponents: ExponentClass, history: History, last: int) -> dict[tuple[int, int], Scalar]:
+    """The terms past ``last`` that the system leaves of a finite sum without logarithms, by row and index."""
+    terms, root = exponents.elimination.terms, exponents.root
+    low, ring = last + 1 - (terms.stop or 0), terms.functions.ring()
+    latest = {n - low: term for n, term in history.items() if low <= n <= last}
+
+    @cache
+    def power(j: int, e: int) -> Polynomial:
+        return ring({k: term[j][0] * (root.value + k + low) ** e for k, term in latest.items() if term.get(j)})
+
+    found: dict[tuple[int, int], Scalar] = {}
+    for i, row in enumerate(terms.rows):
+        products = (c.exact.numerator() * power(j, e) for j, entry in row.items() for e, c in enumerate(entry) if c)
+        found |= {(i, k): c for k, c in (sum(products, ring.zero()) >> (last + 1 - low)).dict().items()}
+    return found
+
+
 def finite_solutions(exponents: ExponentClass, last: int, limits: Limits) -> list[History]:
     """The echelon basis of the solutions without logarithms that have no term past ``last``; for an exact system."""
-    elimination, shear = exponents.elimination, exponents.elimination.given.shear
+    shear = exponents.elimination.given.shear
     if not exponents.roots:
         return []
     candidates = _sweep(exponents, [], exponents.roots[0], False, limits, last)
     values = [{m: c for m, c in coordinates(moved(c.history, shear)).items() if m[0] > last} for c in candidates]
     candidates = _impose(candidates, values)
-    for n in reversed(range(last + 1, last + (elimination.terms.stop or 0))):
-        index = Index(exponents, n)
-        residuals = [[index.residual(row, c.history, None) for row in elimination.originals] for c in candidates]
-        candidates = _impose(candidates, [{i: value[0] for i, value in enumerate(own) if value} for own in residuals])
+    candidates = _impose(candidates, [_image_past(exponents, c.history, last) for c in candidates])
     return list(_echelon([moved(c.history, shear) for c in candidates]).values())
 
 

@@ -131,8 +131,8 @@ class Flattening:
     def __init__(self, exponents: ExponentClass, stop: int, is_whole: bool) -> None:
         self.exponents = exponents
         self.stop = stop
-        # Coordinates pay where FLINT multiplies long blocks of them.
-        self.coordinates = _coordinates(exponents.field, is_whole)
+        # Coordinates pay where FLINT multiplies long blocks of them, or where each pivot would need an inverse.
+        self.coordinates = _coordinates(exponents.field, is_whole and exponents.root.degree <= 2)
         self._equations: dict[tuple[int, bool], tuple[int, list[FlatEquation]]] = {}
 
     def equations(self, solved: Solved, logs: int, is_forced: bool) -> list[FlatEquation]:
