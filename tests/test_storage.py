@@ -5,7 +5,20 @@ import sys
 from pathlib import Path
 
 import pytest
-from sage.all import QQ, O, PolynomialRing, PowerSeriesRing, QQbar, QuadraticField, dumps, load, loads, sin
+from sage.all import (
+    QQ,
+    SR,
+    Infinity,
+    O,
+    PolynomialRing,
+    PowerSeriesRing,
+    QQbar,
+    QuadraticField,
+    dumps,
+    load,
+    loads,
+    sin,
+)
 
 from systems import algebra, exact, l2, lazy, r3, vanishes
 
@@ -39,6 +52,29 @@ def examples():
         "families": truncated.laurent_solutions(),
         "family": truncated.laurent_solutions()[1],
     }
+
+
+def further_examples():
+    """What tests/stored/format-1-formal.sobj holds."""
+    A, theta, x = exact()
+    a = PolynomialRing(QQ, "a").gen()
+    airy = (A.D() ** 2 - x).at(Infinity).formal_solutions()
+    closed = (x * A.D() ** 2 - (x + 1) * A.D() + 1).hyperexponential_solutions()
+    return {
+        "formal basis": airy,
+        "formal solution": airy[1],
+        "with a parameter": ((x * theta) ** 2 - a).formal_solutions()[0],
+        "radical": (A.D() ** 2 - x).at(SR.var("a").sqrt()),
+        "hyperexponential basis": closed,
+        "hyperexponential solution": closed[1],
+    }
+
+
+def test_formal_solutions_and_closed_forms_open():
+    stored, fresh = load(str(STORED / "format-1-formal.sobj")), further_examples()
+    assert {name: repr(value) for name, value in stored.items()} == {name: repr(value) for name, value in fresh.items()}
+    assert stored["formal solution"].series(0)[6] == QQ("385/4608")
+    assert b"sage_egsolve." not in dumps(fresh, compress=False)
 
 
 def test_round_trip_in_another_process(tmp_path):

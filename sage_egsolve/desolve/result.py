@@ -16,10 +16,10 @@ from ..expressions.substitutions import require_known, substitution_pairs
 from ..formal.basis import FormalBasis
 from ..limits import Limits, integer
 from ..sage_types import Argument, Ball, Expression, FloatingNumber, Graphics, SageVector
-from ..solutions.basis import RegularBasis
 from ..solutions.evaluation import Evaluation
 from ..solutions.expansion import Expansion
 from ..solutions.plotting import PLOTTED_DIGITS, plot_sums
+from ..solutions.regular_basis import RegularBasis
 from ..solutions.summing import plain_numbers, read_constant
 from . import specialising
 from .coefficients import coefficient, residuals

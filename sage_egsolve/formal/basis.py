@@ -7,9 +7,10 @@ from sage.rings.rational_field import QQ
 from ..display.objects import Recipe
 from ..display.styles import Text
 from ..sage_types import Argument, Expression, RationalNumber, Scalar
-from ..solutions.basis import Member, RegularBasis
+from ..solutions.basis import Member
 from ..solutions.classes import SolutionClass, is_same_number
 from ..solutions.operators import Operator
+from ..solutions.regular_basis import RegularBasis
 from ..solutions.solution import Solution
 
 
@@ -17,7 +18,7 @@ class FormalBasis(RegularBasis):
     r"""
     A basis of the formal solutions: an immutable sequence of :class:`~sage_egsolve.solutions.solution.Solution`.
 
-    The regular solutions come first, as in :class:`~sage_egsolve.solutions.basis.RegularBasis`. The others follow by
+    The regular solutions come first, as in :class:`~sage_egsolve.solutions.regular_basis.RegularBasis`. The others follow by
     increasing slope. Those of one exponential part are in reduced echelon form, with exponents modulo `1/q`.
 
     EXAMPLES::

@@ -9,8 +9,8 @@ from ..display.styles import Text
 from ..expressions.meanings import Meanings
 from ..limits import integer
 from ..sage_types import Expression, Ring, SageSeries, Scalar
-from ..solutions.basis import laurent_series
 from ..solutions.expansion import Expansion, LocalVariable, Piece
+from ..solutions.laurent_basis import laurent_series
 from ..solutions.solution import series_variable
 
 

@@ -16,8 +16,8 @@ from ..errors import LimitError
 from ..limits import integer
 from ..recurrence.terms import Terms
 from ..sage_types import Expression, SageSeries, SageVector, Scalar
-from ..solutions.basis import laurent_series
 from ..solutions.expansion import Expansion, LocalVariable, Piece, constant_names, constants_ring
+from ..solutions.laurent_basis import laurent_series
 from ..solutions.operators import Operator
 from .invariants import Invariants, Slot
 

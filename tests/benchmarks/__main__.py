@@ -72,8 +72,9 @@ def _times(row):
         results = None
         seconds, results = zip(*(_run(*side) for side in sides))
         rounds.append(seconds)
-        if seconds[1:] == (_PATIENCE,):
-            sides = [sides[0], (lambda _: (_PATIENCE, None), True)]
+        # A peer that takes this long runs once.
+        if seconds[1:] and seconds[1] > _PATIENCE / 2:
+            sides = [sides[0], (lambda _, known=(seconds[1], results[1]): known, True)]
     best = [*map(min, zip(*rounds)), None]
     floor = floor_time(results[0]) if row.has_floor else None
     return best[0], best[1], floor, row.check(*(*results, None)[:2])
@@ -120,7 +121,7 @@ def main(names):
         if floor is not None:
             print(f"  {ours / floor:.1f}x the floor of {floor:.3f} s for lowest terms")
         if other is not None:
-            other_memory = None if row.times_itself or other == _PATIENCE else _in_child(_peak_memory, row.other)
+            other_memory = None if row.times_itself or other > _PATIENCE / 2 else _in_child(_peak_memory, row.other)
             print(f"  {row.against}: {_side(other, other_memory)}")
             print(f"  {_verdict(row, ours, other, 'time')}")
             if row.bounds_memory and other_memory:

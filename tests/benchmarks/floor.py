@@ -23,7 +23,10 @@ def _parts(number):
 
 
 def floor_time(result):
-    calls, times = list(map(_parts, _numbers(result))), []
+    """Conjugates share their gcds, so only the first extension field counts."""
+    numbers = list(_numbers(result))
+    fields = (QQ, next((number.parent() for number in numbers if number.parent() is not QQ), QQ))
+    calls, times = [_parts(number) for number in numbers if number.parent() in fields], []
     for _ in range(3):
         start = time.perf_counter()
         for build, *arguments in calls:

@@ -46,7 +46,7 @@ def monodromy_peer(digits):
 
 
 def overlap(ours, theirs):
-    return all(a.overlaps(a.parent()(b)) for a, b in zip(ours.list(), theirs.list(), strict=True))
+    return theirs is None or all(a.overlaps(a.parent()(b)) for a, b in zip(ours.list(), theirs.list(), strict=True))
 
 
 def same_monodromy(ours, theirs):

@@ -9,9 +9,10 @@ from sage.matrix.constructor import matrix
 from ...formal.inhomogeneous import formal_particular
 from ...limits import Limits, integer
 from ...sage_types import Argument, Polynomial, SageSeries, SageVector
-from ...solutions.basis import LaurentBasis, RegularBasis
 from ...solutions.indicial import indicial_polynomial
+from ...solutions.laurent_basis import LaurentBasis
 from ...solutions.provenance import Provenance
+from ...solutions.regular_basis import RegularBasis
 from ...solutions.solution import Solution, frozen, lazy_value, log_series, side_of
 from ...solutions.witness import solving
 from ...truncated.families import Families
@@ -41,7 +42,7 @@ class SeriesMethods(ClosedFormMethods, NumericalMethods):
 
         OUTPUT:
 
-        A :class:`~sage_egsolve.solutions.basis.LaurentBasis` of lazy series. For a truncated operator,
+        A :class:`~sage_egsolve.solutions.laurent_basis.LaurentBasis` of lazy series. For a truncated operator,
         :class:`~sage_egsolve.truncated.families.Families`: what holds for every prolongation.
 
         EXAMPLES::
@@ -77,7 +78,7 @@ class SeriesMethods(ClosedFormMethods, NumericalMethods):
 
         OUTPUT:
 
-        A :class:`~sage_egsolve.solutions.basis.RegularBasis`. For a truncated operator,
+        A :class:`~sage_egsolve.solutions.regular_basis.RegularBasis`. For a truncated operator,
         :class:`~sage_egsolve.truncated.families.Families`; its indicial polynomial must be free of unknown terms.
 
         ALGORITHM:
