@@ -1,5 +1,6 @@
 """Certified numbers, against closed forms and Arb's own special functions."""
 
+from itertools import count
 from random import Random
 
 import pytest
@@ -35,6 +36,7 @@ from sage.all import (
     unsigned_infinity,
     vector,
 )  # fmt: skip
+from sage.misc.verbose import set_verbose
 from sage.rings.real_mpfr import RealNumber
 
 import systems
@@ -44,6 +46,7 @@ from sage_egsolve.limits import Limits
 from sage_egsolve.numerics.frobenius import local_basis
 from sage_egsolve.numerics.points import Point
 from sage_egsolve.numerics.summation import Summation, summed_matrix
+from sage_egsolve.numerics.sweeps import Sweep
 from sage_egsolve.numerics.tails import TailBound
 
 A, theta, x = systems.exact()
@@ -499,3 +502,24 @@ def test_special_functions_as_initial_values():
     assert holds(desolve_series(y.diff(X), y, ics=[0, value]).evaluate(1, 30), truth, 30)
     with pytest.raises(ValueError, match=r"no certified value for the constant arcsin\(2\)"):
         desolve_series(y.diff(X), y, ics=[0, arcsin(2)]).evaluate(1)
+
+
+def test_an_interrupt_loses_nothing_and_progress_is_reported(monkeypatch, capsys):
+    L, G = gauged(D**2 - x, 2, poles=False)
+    advance, calls = Sweep.advance, count()
+
+    def interrupted(sweep, terms):
+        if next(calls) == 3:
+            raise KeyboardInterrupt
+        return advance(sweep, terms)
+
+    monkeypatch.setattr(Sweep, "advance", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        L.transition_matrix([0, 3])
+    set_verbose(1)
+    try:
+        T = L.transition_matrix([0, 3])
+    finally:
+        set_verbose(0)
+    assert holds(T, at(G, 3) * airy_matrix(3) * ~(at(G, 0) * airy_matrix(0)), 15)
+    assert "step 1 at" in capsys.readouterr().out
