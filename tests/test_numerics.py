@@ -523,3 +523,11 @@ def test_an_interrupt_loses_nothing_and_progress_is_reported(monkeypatch, capsys
         set_verbose(0)
     assert holds(T, at(G, 3) * airy_matrix(3) * ~(at(G, 0) * airy_matrix(0)), 15)
     assert "step 1 at" in capsys.readouterr().out
+
+
+def test_a_small_float_has_all_its_digits():
+    sol = desolve_series(y.diff(X, 2) == X * y, y, ics=[0, airy_ai(0), airy_ai_prime(0)])
+    assert abs(sol.evaluate(30, certified=False) / C(30).airy_ai().real().mid() - 1) < 1e-14
+    decaying = desolve_series(y.diff(X) == -40 * exp(X) * y, y, ics=[0, 1]).evaluate(q("1/2"), certified=False)
+    assert abs(decaying / (40 - 40 * C(q("1/2")).exp()).exp().real().mid() - 1) < 1e-14
+    assert desolve_series(y.diff(X, 2) + y, y, ics=[0, 0, 1]).evaluate(pi, certified=False) == 0

@@ -226,6 +226,10 @@ def test_undetermined_functions_have_conditions_and_limits():
     assert desolve_series(V * y.diff(x) == y, y).generic_conditions()["nonzero"] == [at_zero(V, 0)]
     with pytest.raises(ValueError, match=r"V\(x\) can be expanded only .* at a finite value"):
         desolve_series(y.diff(x) == V * y, y, point=Infinity)
+    assert "k1" in repr(desolve_series(y.diff(x) == V * y, y, prec=2).basis())
+    for key in (at_zero(V, 0), V.diff(x)):
+        with pytest.raises(ValueError, match="only the whole function V"):
+            desolve_series(y.diff(x) == V * y, y).subs({key: 2})
     with pytest.raises(ValueError, match="parameters V"):
         desolve_series(y.diff(x) == V * y, y, ics=[0, 1]).evaluate(1)
 

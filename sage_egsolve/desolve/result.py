@@ -20,7 +20,7 @@ from ..solutions.evaluation import Evaluation
 from ..solutions.expansion import Expansion
 from ..solutions.plotting import PLOTTED_DIGITS, plot_sums
 from ..solutions.regular_basis import RegularBasis
-from ..solutions.summing import plain_numbers, read_constant
+from ..solutions.summing import read_constant
 from . import specialising
 from .coefficients import coefficient, residuals
 from .completeness import missing_regular
@@ -264,9 +264,7 @@ class SeriesSolution(Expansion):
             sage: desolve_series(diff(y, x, 2) + exp(x)*y, y, ics=[0, 1, 0]).evaluate(1, 12, certified=False)
             0.373766231599
         """
-        values = self._numbers.at(Evaluation(z, digits, path, certified, Limits.from_keywords(limits)))
-        if not certified:
-            return plain_numbers(values, digits, self._is_vector)
+        values = Evaluation(z, digits, path, certified, Limits.from_keywords(limits)).numbers(self._numbers.at)
         return vector(values) if self._is_vector else values[0]
 
     def plot(

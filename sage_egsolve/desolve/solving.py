@@ -23,6 +23,8 @@ from .relations import Related, admit_square_roots, check_leading_terms, check_s
 from .superposition import Superposition, superpositions
 
 _FEW_PARAMETERS = 3
+# Of an undetermined function: enough for a basis to print.
+_FEWEST_DERIVATIVES = 10
 
 
 class _Tower(Exception):
@@ -94,7 +96,10 @@ def _solve_with_relations(problem: Problem, request: Request, treatment: Treatme
 def solve(problem: Problem, request: Request) -> Solved:
     """Independent parameters are much faster than algebraic extensions, and mostly enough."""
     treatment = Treatment(
-        frozenset(problem.names), request.limits, tidies=request.exponential, derivatives=request.prec
+        frozenset(problem.names),
+        request.limits,
+        tidies=request.exponential,
+        derivatives=max(request.prec, _FEWEST_DERIVATIVES),
     )
     try:
         try:

@@ -39,6 +39,8 @@ def read_values(pairs: list[tuple[Argument, Argument]]) -> dict[str, Expression]
     values = {}
     for key, value in pairs:
         function = function_of(key) if parent(key) is SR else None
+        if function is not None and (key.operator() != function or not all(a.is_symbol() for a in key.operands())):
+            raise ValueError(f"only the whole function {function} takes a value, not {key}; substitute in symbolic()")
         if isinstance(value, str | bool) or value is None or is_sequence(value):
             raise TypeError(f"the value of {key} must be a number or a symbolic expression, not {value!r}")
         values[str(key) if function is None else function.name()] = (

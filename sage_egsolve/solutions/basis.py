@@ -23,8 +23,7 @@ from .evaluation import Evaluation, columns
 from .expansion import Piece, constant_names, constants_ring
 from .genericity import Conditions
 from .operators import Operator
-from .summing import plain_numbers
-from .witness import own_witness
+from .witness import Witness, own_witness
 
 _COMPARED = 10
 
@@ -106,13 +105,9 @@ class Basis(DisplayedList[Item]):
         """
         request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits))
         values = [member.owner.value(member.leading) for member in members_in_order(self._classes)]
-        found = columns(values, [own_witness(self._operator, value) for value in values], request)
-        entries = [c for row in zip(*found) for c in row]
-        if not entries:
-            return matrix(CBF, self._terms.size, 0)
-        return matrix(
-            self._terms.size, len(found), entries if certified else list(plain_numbers(entries, digits, True))
-        )
+        witnesses: list[Witness | None] = [own_witness(self._operator, value) for value in values]
+        entries = request.numbers(lambda own: [c for row in zip(*columns(values, witnesses, own)) for c in row])
+        return matrix(self._terms.size, len(values), entries) if entries else matrix(CBF, self._terms.size, 0)
 
     def _conditions(self) -> Conditions:
         conditions, local = Conditions(Meanings()), self._operator._local

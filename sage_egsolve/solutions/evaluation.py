@@ -1,15 +1,16 @@
 """What ``evaluate`` does for solutions and bases: a certified value where a system is known, or a plain sum."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from sage.symbolic.ring import SR
 
 from ..expressions.meanings import Meanings
 from ..limits import Limits
-from ..sage_types import Argument, Ball, Expression
+from ..sage_types import Argument, Ball, Expression, FloatingNumber
 from .local import LocalProblem
 from .log_series import LogSeries, is_sequence
-from .summing import no_bound, read_constant, summed
+from .summing import no_bound, plain_numbers, read_constant, summed
 from .witness import Witness
 
 
@@ -32,6 +33,11 @@ class Evaluation:
     def path_from(self, start: Argument) -> list[Argument]:
         """The given path may leave out its ends."""
         return [start, *(() if self.path is None else self.path), self.z]
+
+    def numbers(self, enclose: Callable[["Evaluation"], list[Ball]]) -> list[Ball | FloatingNumber]:
+        if self.certified:
+            return enclose(self)
+        return plain_numbers(lambda digits: enclose(replace(self, digits=digits)), self.digits)
 
     def uncertified(
         self, summands: list[tuple[Expression, LogSeries]], t: Expression, meanings: Meanings, obstacle: str

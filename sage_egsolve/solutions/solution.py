@@ -28,7 +28,6 @@ from .log_series import LogSeries, is_sequence, scalar_function, stacked
 from .operators import Operator
 from .plotting import PLOTTED_DIGITS, plot_sums
 from .provenance import Provenance, same_data
-from .summing import plain_numbers
 from .witness import Side, Witness, component_of, own_witness, rational_components, rational_side, total, under
 
 _SHOWN_TERMS = 7
@@ -292,9 +291,7 @@ class Solution(DisplayedObject):
             True
         """
         request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits))
-        (values,) = columns([self._normal], [self._witness()], request)
-        if not certified:
-            return plain_numbers(values, digits, self._is_vector)
+        values = request.numbers(lambda own: columns([self._normal], [self._witness()], own)[0])
         return vector(values) if self._is_vector else values[0]
 
     def derivative(self, *arguments: Argument) -> "Solution":

@@ -1,20 +1,22 @@
 """The sum of a series at a point, without a bound: terms are added until they are small."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from itertools import count
 from math import ceil, inf, log2
 
-from sage.modules.free_module_element import vector
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..arithmetic.enclosures import ball, balls, exact_integer
 from ..arithmetic.fields import is_parametric
+from ..errors import LimitError
 from ..expressions.floats import as_spelled
 from ..expressions.meanings import Meanings
 from ..limits import Limits, integer
 from ..recurrence.terms import latest
-from ..sage_types import Argument, Ball, Expression, FloatingNumber, SageVector, Scalar
+from ..sage_types import Argument, Ball, Expression, FloatingNumber, Scalar
 from .log_series import LogSeries
 
 _BLOCK = 16
@@ -22,6 +24,7 @@ _FEWEST_BLOCKS = 3
 # From this many terms on, growth that does not slow down is taken for divergence.
 _PATIENCE = 96
 _GUARD_BITS = 64
+_FEWEST_FURTHER_DIGITS, _MOST_FURTHER_DIGITS = 20, 140
 
 
 def no_bound(what: str) -> str:
@@ -31,12 +34,25 @@ def no_bound(what: str) -> str:
     )
 
 
-def plain_numbers(values: list[Ball], digits: Argument, is_vector: bool) -> FloatingNumber | SageVector:
-    """The midpoints; real if all are real within the error."""
-    field = ComplexField(ceil(integer(digits, "digits", 1) * log2(10)) + 3)
+def plain_numbers(enclose: Callable[[int], list[Ball]], digits: Argument) -> list[FloatingNumber]:
+    """
+    The midpoints of balls with a given number of digits; real if all are real within the error.
+
+    A float shows no error, so a small value gets as many digits more as it needs. One that stays undecided is 0.
+    """
+    digits = asked = integer(digits, "digits", 1)
+    field, values = ComplexField(ceil(digits * log2(10)) + 3), enclose(digits)
+
+    def is_settled(value: Ball) -> bool:
+        return bool(value.rad() * 10**digits <= value.below_abs().lower())
+
+    with suppress(LimitError):
+        while not all(map(is_settled, values)) and asked < digits + _MOST_FURTHER_DIGITS:
+            asked += asked - digits + _FEWEST_FURTHER_DIGITS
+            values = enclose(asked)
     is_real = all(value.imag().contains_zero() for value in values)
-    numbers = [field(value.mid()).real() if is_real else field(value.mid()) for value in values]
-    return vector(numbers) if is_vector else numbers[0]
+    numbers = [field(0 if value.contains_zero() else value.mid()) for value in values]
+    return [number.real() for number in numbers] if is_real else numbers
 
 
 def read_constant(z: Argument) -> Expression:
