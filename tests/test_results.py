@@ -244,7 +244,7 @@ def test_matrix_notation():
         (column.derivative(x) - M * column, column, [0, matrix([[1], [0]])]),
         ([Y.diff(x) - M * Y], [Y], {u.subs(x=0): 1, v.subs(x=0): 0}),
         (Y.diff(x) - M * Y, Y, [u.subs(x=0) == 1, v.subs(x=0) == 0]),
-        (Y.diff(x, 2) + Y, Y, [0, vector([1, 0]), vector([0, -1])]),
+        (Y.diff(x, 2) + Y, Y, [0, vector([1, 0]).column(), vector([0, -1]).column()]),
         (Y.diff(x, 2) + Y, Y, {at_zero(w, k): value for w, k, value in [(v, 1, -1), (u, 0, 1), (v, 0, 0), (u, 1, 0)]}),
     ]:
         assert desolve_series(de, dvar, ics=ics).symbolic() == expected
@@ -273,6 +273,13 @@ def test_matrix_notation():
 def test_bad_matrix_notation(arguments, message):
     with pytest.raises((TypeError, ValueError), match=message):
         desolve_series(*arguments(vector([u, v]), matrix([[0, 1], [-1, 0]])))
+
+
+def test_vectors_in_ics_of_a_higher_order_keep_their_released_meaning():
+    Y = vector([u, v])
+    with pytest.warns(UserWarning, match="derivatives of one unknown"):
+        sol = desolve_series(Y.diff(x, 2), Y, ics=[0, vector([1, 2]), vector([3, 4])])
+    assert sol.symbolic() == [1 + 2 * x, 3 + 4 * x]
 
 
 def test_long_results_in_many_parameters_are_abridged():

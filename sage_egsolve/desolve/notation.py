@@ -66,17 +66,25 @@ def _from_pairs(pairs: list[tuple[Argument, Argument]], functions: list[FormalFu
     return [points[0], *columns] if points else None
 
 
-def plain_ics(ics: Argument, functions: list[FormalFunction], has_vector: bool, orders: list[int]) -> Argument:
+def plain_ics(ics: Argument, functions: list[FormalFunction], orders: list[int], notes: list[str]) -> Argument:
     """
-    In ``[x0, Y0, Y1]`` the vectors are Y(x0) and Y'(x0). With a list of unknowns, a vector that can be the derivatives
-    of one of them is just that.
+    In ``[x0, Y0, Y1]`` the columns are Y(x0) and Y'(x0). But vectors that can be the derivatives of one unknown each
+    mean just that, as lists do.
     """
     if (pairs := _pairs(ics)) is not None:
         return _from_pairs(pairs, functions)
     if not isinstance(ics, list | tuple) or len(ics) < 2 or not all(map(is_column, ics[1:])):
         return ics
     vectors = [flattened(value, "an initial value") for value in ics[1:]]
-    fits_one_by_one = len(vectors) <= len(orders) and all(len(own) <= order for own, order in zip(vectors, orders))
-    if any(len(own) != len(functions) for own in vectors) or (fits_one_by_one and not has_vector):
+    if any(len(own) != len(functions) for own in vectors):
         return [ics[0], *vectors]
-    return [ics[0], *map(list, zip(*vectors))]
+    by_unknown = list(map(list, zip(*vectors)))
+    fit_one_by_one = len(vectors) <= len(orders) and all(len(own) <= order for own, order in zip(vectors, orders))
+    if not fit_one_by_one or any(isinstance(value, Matrix) for value in ics[1:]):
+        return [ics[0], *by_unknown]
+    if str(vectors) != str(by_unknown):
+        notes.append(
+            "each vector in ics is read as the value and the derivatives of one unknown; for Y(x0), Y'(x0), ... "
+            "give column matrices, as by v.column()"
+        )
+    return [ics[0], *vectors]

@@ -134,7 +134,6 @@ def _point(
 
 
 def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, point: Argument) -> Problem:
-    has_vector = is_column(dvar)
     de, dvar = flattened(de, "an equation"), flattened(dvar, "dvar")
     if is_sequence(dvar) and not is_sequence(de) and len(dvar) == 2 and getattr(dvar[1], "is_symbol", bool)():
         # desolve's form [y, x].
@@ -151,10 +150,10 @@ def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, po
     for equation, form in zip(equations, forms):
         if not any(form):
             raise ValueError(f"the equation {equation} == 0 has no unknown function")
-    ics = plain_ics(ics, functions, has_vector, _orders(forms))
+    remarks: list[str] = []
+    ics = plain_ics(ics, functions, _orders(forms), remarks)
     if ics is not None and (not is_sequence(ics) or not len(ics)):
         raise TypeError("ics must be a list: the point, and then the values there; or a dictionary")
-    remarks: list[str] = []
     point = _point(_expression(point, "the point"), forms, variable, readings, remarks)
     conditions = {}
     if ics is not None:

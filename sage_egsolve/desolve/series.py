@@ -26,9 +26,9 @@ def desolve_series(
     - ``dvar`` -- the unknown function, or a list, a vector or a column matrix of them
     - ``ics`` -- ``[x0, y(x0), y'(x0), ...]``, or ``[x0, y1(x0), y2(x0), ...]`` for a system. ``x0`` is then the
       expansion point. In a system, a list ``[y1(x0), y1'(x0), ...]`` gives derivatives too.
-      Values that are left out or ``None`` stay free. At a singular point they are limits. For a vector ``Y`` of
-      unknowns it is ``[x0, Y(x0), Y'(x0), ...]``. A dictionary such as ``{y.subs(x=0): 1, diff(y, x).subs(x=0): 0}``
-      serves too.
+      Values that are left out or ``None`` stay free. At a singular point they are limits. With column matrices it is
+      ``[x0, Y(x0), Y'(x0), ...]``; for a system of order 1 a vector will do. A dictionary such as
+      ``{y.subs(x=0): 1, diff(y, x).subs(x=0): 0}`` serves too.
     - ``ivar`` -- the independent variable; by default that of ``dvar``
     - ``point`` -- the expansion point: a number, a constant expression, a parameter, or `\pm\infty`
     - ``prec`` -- the number of powers of the local variable, from the lowest exponent of each class
