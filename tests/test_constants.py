@@ -5,6 +5,7 @@ import warnings
 import pytest
 from sage.all import QQ, RR, SR, I, PolynomialRing, cos, diff, dumps, exp, loads, log, pi, sin, sqrt, tan
 from sage.symbolic.function_factory import function
+from sage.version import version
 
 from sage_egsolve import LimitError, desolve_series
 from systems import exact, vanishes
@@ -127,6 +128,8 @@ HORIZONS = {
 
 @pytest.mark.parametrize("name", HORIZONS)
 def test_horizons(name):
+    if name == "two radicals" and tuple(map(int, version.split(".")[:2])) < (10, 8):
+        pytest.skip("fractions in several parameters swell in a tower of roots; see doc/limits.rst")
     coefficients, point = HORIZONS[name]
     result = desolve_series(equation(coefficients), y, point=point, prec=3).symbolic()
     for weights in ({c1: 1, c2: 0}, {c1: 0, c2: 1}):

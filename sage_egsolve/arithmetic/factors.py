@@ -12,6 +12,7 @@ from ..sage_types import Polynomial, RationalNumber, Scalar
 from .cleared import ClearedPolynomials
 from .fields import has_parameters, is_algebraic_closure, is_number_field, is_parameter_extension, settled
 from .numerators import numerators_of
+from .specialisation import specialisation
 
 
 def irreducible_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
@@ -42,15 +43,25 @@ def _norm(polynomial: Polynomial) -> Polynomial:
     return matrix(ring, [[ring(list(column)) for column in zip(*image)] for image in images]).det(algorithm="df")
 
 
+def _is_clearly_squarefree(monic: Polynomial, attempt: int = 0) -> bool:
+    """From an image in a prime field: Euclid's algorithm in a tower over parameters can take hours."""
+    target, image = specialisation(monic.base_ring(), attempt)
+    try:
+        return target["z"]([image(c) for c in monic.list()]).is_squarefree()
+    except ZeroDivisionError:
+        return False
+
+
 def _factors_by_norms(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     """Trager's method: a shift makes the norm squarefree, and each of its factors is then the norm of one factor."""
     ring, generator = polynomial.parent(), polynomial.base_ring().gen()
-    repeated = polynomial.gcd(polynomial.derivative())
+    repeated = ring.one() if _is_clearly_squarefree(polynomial) else polynomial.gcd(polynomial.derivative())
     squarefree = polynomial // repeated
     for multiple in count():
-        norms = irreducible_factors(_norm(squarefree(ring([-multiple * generator, 1]))))
-        if all(times == 1 for _, times in norms):
+        whole = _norm(squarefree(ring([-multiple * generator, 1])))
+        if _is_clearly_squarefree(whole, multiple):
             break
+    norms = irreducible_factors(whole)
     shifted = (ring(norm.list())(ring([multiple * generator, 1])) for norm, _ in norms)
     factors = [squarefree.gcd(norm).monic() for norm in shifted] if len(norms) > 1 else [squarefree.monic()]
     return [(factor, 1 + int(repeated.valuation(factor))) for factor in factors]
