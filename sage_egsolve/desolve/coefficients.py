@@ -16,13 +16,11 @@ def _as_integer(difference: Expression) -> int | None:
     difference = difference.expand()
     if difference.variables():
         difference = difference.simplify_full()
-    if (
-        difference.variables()
-        or formal_calls(difference)
-        or not abs(difference.n(100) - difference.n(100).real().round()) < 1e-20
-    ):
+    if difference.variables() or formal_calls(difference):
         return None
-    nearest = ZZ(difference.n(100).real().round())
+    rough = difference.n(100)
+    if not abs(rough - (nearest := ZZ(rough.real().round()))) < 1e-20:
+        return None
     try:
         is_equal = QQbar(difference) == nearest
     except (TypeError, ValueError, NotImplementedError):

@@ -14,7 +14,7 @@ from ..arithmetic.rings import Coefficients, functions_over
 from ..arithmetic.series import Series, apply_theta
 from ..expressions.constants import Constants
 from ..expressions.expanding import Expander, is_request
-from ..expressions.linear_forms import LinearForm
+from ..expressions.linear_forms import LinearForm, operands_of
 from ..expressions.log_sums import LogSum
 from ..limits import Limits
 from ..sage_types import Expression
@@ -81,7 +81,7 @@ def _expanded_equation(
 def _transcendental_factor(form: LinearForm, variable: Expression) -> Expression:
     """The factors of the leading coefficient that are no rational functions."""
     leading = form[max((key for key in form if key), key=lambda key: key[1])].collect_common_factors()
-    factors = leading.operands() if leading.operator() is mul_vararg else [leading]
+    factors = operands_of(leading, mul_vararg)
     return SR.one().mul(*(f for f in factors if not all(p.is_polynomial(variable) for p in f.numerator_denominator())))
 
 

@@ -12,7 +12,7 @@ from sage.symbolic.ring import SR
 from ..algebra.element import ThetaOperator
 from ..algebra.methods.numerical import numeric_system
 from ..expressions.constants import Constants, Treatment, with_constants
-from ..expressions.linear_forms import LinearForm
+from ..expressions.linear_forms import LinearForm, operands_of
 from ..expressions.meanings import Meanings
 from ..limits import Limits
 from ..numerics.continuation import is_regular_at
@@ -21,29 +21,26 @@ from ..numerics.transitions import read_path
 from ..numerics.values import values
 from ..sage_types import Ball, Expression, Scalar
 from ..solutions.evaluation import Evaluation, irregular
+from ..solutions.local import Results
 from ..solutions.summing import read_constant
 from .coefficients import coefficient
 from .local_system import local_system
 from .problem import Problem
 from .solving import Solved
-from .specialising import free_constants, undetermined_functions
+from .specialising import free_constants, parameter_names
 
 
 def _is_rational(function: Expression, variable: Expression) -> bool:
     return all(part.is_polynomial(variable) for part in function.numerator_denominator())
 
 
-def _operands(expression: Expression, operation: object) -> list[Expression]:
-    return expression.operands() if expression.operator() is operation else [expression]
-
-
 def _by_constants(function: Expression, variable: Expression) -> dict[Expression, Expression]:
     """A rational function as Σ constant·function, with rational numbers in each numerator."""
     above, below = function.numerator_denominator()
-    outside = SR.one().mul(*(f for f in _operands(below.collect_common_factors(), mul_vararg) if not f.has(variable)))
+    outside = SR.one().mul(*(f for f in operands_of(below.collect_common_factors(), mul_vararg) if not f.has(variable)))
     found: dict[Expression, Expression] = {}
-    for term in _operands((above / outside).expand(), add_vararg):
-        factors = _operands(term, mul_vararg)
+    for term in operands_of((above / outside).expand(), add_vararg):
+        factors = operands_of(term, mul_vararg)
         constant = SR.one().mul(
             *(f for f in factors if not (f.has(variable) or (f.is_numeric() and f.pyobject() in QQ)))
         )
@@ -63,7 +60,7 @@ def _rational_form(form: LinearForm, variable: Expression) -> LinearForm | None:
 class Numbers:
     def __init__(self, problem: Problem, solved: Solved) -> None:
         self._problem, self._solved = problem, solved
-        self._operators: list[ThetaOperator | str] = []
+        self._results = Results()
 
     @cached_property
     def _homogeneous(self) -> tuple[list[LinearForm], list[Expression]] | None:
@@ -94,13 +91,12 @@ class Numbers:
                 return f"the coefficients have the constant {constants.stand_ins[0]}, which is not algebraic"
             return local_system(problem, constants, 1, limits).operator
 
-        if not self._operators:
-            self._operators.append(with_constants(build, Treatment(frozenset(problem.names), limits, are_related=True)))
-        return self._operators[0]
+        treatment = Treatment(frozenset(problem.names), limits, are_related=True)
+        return self._results.once("operator", lambda: with_constants(build, treatment))
 
     def _require_numbers(self) -> None:
         problem = self._problem
-        if names := sorted(problem.names - {str(problem.variable)} | undetermined_functions(problem).keys()):
+        if names := parameter_names(problem):
             raise ValueError(f"a number needs values for the parameters {', '.join(names)}; subs() puts them in")
         if names := free_constants(problem, self._solved):
             raise ValueError(

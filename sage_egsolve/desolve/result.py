@@ -111,9 +111,7 @@ class SeriesSolution(Expansion):
         if str(problem.variable) in values:
             return self(**values)
         constants = specialising.free_constants(problem, self._solved)
-        parameters = sorted(
-            problem.names - {str(problem.variable)} | specialising.undetermined_functions(problem).keys()
-        )
+        parameters = specialising.parameter_names(problem)
         require_known(list(values), [*parameters, *constants], "the solution")
         fixed = {name: specialising.put_in(value, problem, values) for name, value in self._fixed.items()}
         fixed = {name: values[name] for name in constants if name in values} | fixed

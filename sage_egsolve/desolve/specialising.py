@@ -30,6 +30,11 @@ def undetermined_functions(problem: Problem) -> dict[str, FormalFunction]:
     return {function.name(): function for function in functions}
 
 
+def parameter_names(problem: Problem) -> list[str]:
+    """Those of the symbols and of the undetermined functions."""
+    return sorted(problem.names - {str(problem.variable)} | undetermined_functions(problem).keys())
+
+
 def free_constants(problem: Problem, solved: Solved) -> list[str]:
     return sorted({str(s) for part in solved.parts for w in part.weights for s in w.variables()} - problem.names)
 

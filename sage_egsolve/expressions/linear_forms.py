@@ -26,6 +26,11 @@ def formal_calls(expression: Expression) -> list[Expression]:
     return inner if function_of(expression) is None else [expression, *inner]
 
 
+def operands_of(expression: Expression, operation: object) -> list[Expression]:
+    """The summands or the factors; anything else is the only one."""
+    return expression.operands() if expression.operator() is operation else [expression]
+
+
 def one_side(equation: Expression) -> Expression:
     refuse_o_terms(equation)
     if not equation.is_relational():

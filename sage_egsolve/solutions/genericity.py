@@ -17,7 +17,7 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.factors import irreducible_factors
 from ..arithmetic.fields import has_parameters, is_parameter_extension, is_parametric
-from ..expressions.linear_forms import formal_calls
+from ..expressions.linear_forms import formal_calls, operands_of
 from ..expressions.meanings import Meanings, radicals
 from ..recurrence.elimination import Elimination
 from ..recurrence.equations import translated
@@ -35,15 +35,13 @@ def _varies(expression: Expression) -> bool:
     return bool(expression.variables() or formal_calls(expression))
 
 
-def _summands(expression: Expression) -> list[Expression]:
-    return expression.operands() if expression.operator() is add_vararg else [expression]
-
-
 def _modulo_integers(expression: Expression) -> Expression:
     """The shortest of ±expression + n."""
     forms = []
     for signed in (expression.expand(), (-expression).expand()):
-        whole = sum(QQ(term).floor() for term in _summands(signed) if term.is_numeric() and term.pyobject() in QQ)
+        whole = sum(
+            QQ(term).floor() for term in operands_of(signed, add_vararg) if term.is_numeric() and term.pyobject() in QQ
+        )
         forms.append(signed - whole)
     return min(forms, key=lambda form: (str(form).count("-"), str(form)))
 
@@ -87,7 +85,7 @@ class Conditions:
     def nonzero_expression(self, expression: Expression) -> None:
         if _varies(expression):
             product = expression.factor() if expression.operator() is not None else expression
-            for factor in product.operands() if product.operator() is mul_vararg else [product]:
+            for factor in operands_of(product, mul_vararg):
                 self._nonzero.append(factor.operands()[0] if factor.operator() is operator.pow else factor)
 
     def not_integer(self, expression: Expression) -> None:
