@@ -8,9 +8,9 @@ from sage.all import QQ, PolynomialRing, QuadraticField, cos, sin
 import reference
 from sage_egsolve.arithmetic.series import Series
 from sage_egsolve.limits import Limits
-from sage_egsolve.solver.continuation import Continuation, Engines
 from sage_egsolve.solver.exponents import ExponentClass, class_roots
 from sage_egsolve.solver.first_terms import homogeneous_heads, particular_head
+from sage_egsolve.solver.further_terms import Continuation, Engines
 from sage_egsolve.solver.plain import RightSide, append_term, coordinate
 from systems import T, exact, l1, lazy, opaque, random_system, t
 

@@ -22,7 +22,7 @@ import reference
 from research import MISSING, canonica, fuchsia
 from sage_egsolve.arithmetic.closure import exact_roots
 from sage_egsolve.limits import Limits
-from sage_egsolve.solutions import local
+from sage_egsolve.local import problem
 from systems import T, exact, from_system, opaque, regular_row, t, vanishes
 
 needs_data = pytest.mark.skipif(MISSING is not None, reason="the published systems are not there")
@@ -129,7 +129,7 @@ def test_shearing_changes_no_result(seed, monkeypatch):
         return L._local.solving(Limits()).given.shear, tables, L.laurent_solutions().truncation(9)
 
     shear, *found = results()
-    monkeypatch.setattr(local, "_SMALLEST_SHEARED", 99)
+    monkeypatch.setattr(problem, "_SMALLEST_SHEARED", 99)
     none, *expected = results()
     assert shear is not None and none is None and found == expected
 

@@ -12,7 +12,7 @@ from ..limits import Limits, integer
 from ..recurrence.equations import sparse_sum
 from ..sage_types import Argument, Ring, SageValue, Scalar
 from ..solutions.solution import Solution
-from . import points, transforms
+from . import recentring, transforms
 from .entries import Entry
 from .methods.euclid import EuclidMethods
 from .methods.formal import FormalMethods
@@ -218,4 +218,4 @@ class ThetaOperator(Displayed, FormalMethods, EuclidMethods, RecurrenceMethods, 
             sage: ((x^3 - 2)*A.D() - 1).at(x^3 - 2).regular_solutions().exponents()
             [1/6*r]
         """
-        return points.at(self, point, Limits.from_keywords(limits))
+        return recentring.at(self, point, Limits.from_keywords(limits))

@@ -8,9 +8,9 @@ from sage.rings.integer import Integer
 
 from ..arithmetic.rings import Kind
 from ..limits import Limits
+from ..local.problem import LocalProblem, Results
 from ..recurrence.elimination import Elimination
 from ..recurrence.terms import Terms
-from ..solutions.local import LocalProblem, Results
 from ..truncated.system import PartialSystem
 from .entries import Entry
 from .printing import partial_system

@@ -11,13 +11,13 @@ from ..arithmetic.rings import Coefficients, Kind, to_element
 from ..arithmetic.vectors import safe_vector
 from ..expressions.meanings import Meanings
 from ..limits import Limits
+from ..local.log_series import is_sequence
 from ..recurrence.elimination import Elimination, eliminate
 from ..recurrence.equations import sparse_sum, translated
 from ..recurrence.rank import full_row_reduction, require_row_reduced
 from ..recurrence.row_reduction import exact_terms
 from ..recurrence.terms import Terms
 from ..sage_types import Argument, SageValue
-from ..solutions.log_series import is_sequence
 from ..solutions.solution import Solution, frozen, log_series
 from .entries import Entry
 from .rows import OperatorRows

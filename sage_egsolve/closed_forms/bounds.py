@@ -2,10 +2,10 @@
 
 from ..arithmetic.extensions import Root, adjoin_root, root_in
 from ..limits import Limits
+from ..local.problem import LocalProblem
 from ..recurrence.moving import lazily_at_point
 from ..recurrence.terms import Terms
 from ..sage_types import Polynomial
-from ..solutions.local import LocalProblem
 from ..solver.exponents import ExponentClass
 from .screening import possible_integer_roots
 

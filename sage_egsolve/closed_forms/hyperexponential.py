@@ -10,9 +10,9 @@ from ..arithmetic.rings import functions_over
 from ..arithmetic.series import map_function
 from ..arithmetic.subfields import least_field
 from ..limits import Limits
+from ..local.problem import LocalProblem
 from ..recurrence.conjugation import conjugated
 from ..sage_types import Field, Polynomial, RationalFunction, Scalar
-from ..solutions.local import LocalProblem
 from .combinations import Candidate, Search
 from .rational import Numerators, with_poles
 from .solution import HyperexponentialBasis, HyperexponentialSolution

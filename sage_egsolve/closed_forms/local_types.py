@@ -11,10 +11,10 @@ from ..arithmetic.subfields import in_powers_of
 from ..formal.branches import Branch
 from ..formal.polygon import polygon
 from ..limits import Limits
+from ..local.problem import LocalProblem
 from ..recurrence.moving import at_infinity
 from ..recurrence.terms import Terms
 from ..sage_types import FunctionField, Polynomial, RationalFunction, Scalar
-from ..solutions.local import LocalProblem
 from ..solver.exponents import ExponentClass, class_roots
 from ..solver.first_terms import homogeneous_heads
 from .bounds import at_root

@@ -16,11 +16,11 @@ from ..arithmetic.fractions import coprime_fraction
 from ..arithmetic.series import Series, apply_theta
 from ..errors import LimitError
 from ..limits import Limits
+from ..local.problem import LocalProblem
 from ..recurrence.conjugation import conjugated
 from ..recurrence.moving import at_infinity
 from ..recurrence.terms import Terms
 from ..sage_types import Field, FieldMap, Polynomial, RationalFunction, Scalar
-from ..solutions.local import LocalProblem
 from ..solver.exponents import ExponentClass
 from ..solver.first_terms import finite_solutions
 from ..solver.plain import History, Monomial, coordinate, coordinates, linear_combination

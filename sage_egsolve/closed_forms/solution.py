@@ -6,8 +6,8 @@ from sage.symbolic.ring import SR
 from ..display.objects import DisplayedList, DisplayedObject
 from ..display.styles import Text
 from ..expressions.meanings import Meanings
+from ..printing.expansion import legend
 from ..sage_types import Expression, RationalFunction, SageVector, Scalar
-from ..solutions.expansion import legend
 from .integration import hyperexponential, spelled_function
 
 

@@ -15,8 +15,8 @@ from sage.symbolic.ring import SR
 from ..arithmetic.factors import as_integer
 from ..arithmetic.fields import is_parametric
 from ..expressions.meanings import Meanings
+from ..local.genericity import pivot_minor
 from ..sage_types import Argument, Expression
-from ..solutions.genericity import pivot_minor
 from .problem import Problem
 from .superposition import Superposition
 

@@ -17,8 +17,8 @@ from ..expressions.expanding import Expander, is_request
 from ..expressions.linear_forms import LinearForm, operands_of
 from ..expressions.log_sums import LogSum
 from ..limits import Limits
+from ..local.log_series import LogSeries, monomial_times
 from ..sage_types import Expression
-from ..solutions.log_series import LogSeries, monomial_times
 from .problem import Problem
 
 

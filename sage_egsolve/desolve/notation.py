@@ -8,8 +8,8 @@ from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
 from ..expressions.linear_forms import function_of
+from ..local.log_series import is_sequence
 from ..sage_types import Argument, FormalFunction
-from ..solutions.log_series import is_sequence
 
 
 def is_column(value: Argument) -> bool:

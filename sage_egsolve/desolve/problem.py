@@ -11,9 +11,9 @@ from sage.symbolic.ring import SR
 from ..expressions.floats import Reading, describe, without_floats
 from ..expressions.linear_forms import LinearForm, formal_calls, function_of, linear_form, one_side
 from ..limits import Limits
+from ..local.log_series import is_sequence
+from ..printing.expansion import LocalVariable
 from ..sage_types import Argument, Expression, FormalFunction
-from ..solutions.expansion import LocalVariable
-from ..solutions.log_series import is_sequence
 from .notation import flattened, is_column, plain_ics
 from .rounding import singular_point_at
 

@@ -11,20 +11,20 @@ from sage.symbolic.ring import SR
 
 from ..algebra.element import ThetaOperator
 from ..display.styles import Text
+from ..evaluation.plain_sums import read_constant
+from ..evaluation.plotting import PLOTTED_DIGITS, plot_sums
+from ..evaluation.request import Evaluation
 from ..expressions.constants import NewConstant
 from ..expressions.substitutions import require_known, substitution_pairs
-from ..formal.basis import FormalBasis
 from ..limits import Limits, integer
+from ..printing.expansion import Expansion
 from ..sage_types import Argument, Ball, Expression, FloatingNumber, Graphics, SageVector
-from ..solutions.evaluation import Evaluation
-from ..solutions.expansion import Expansion
-from ..solutions.plotting import PLOTTED_DIGITS, plot_sums
+from ..solutions.formal_basis import FormalBasis
 from ..solutions.regular_basis import RegularBasis
-from ..solutions.summing import read_constant
 from . import specialising
 from .coefficients import coefficient, residuals
 from .completeness import missing_regular
-from .numbers import Numbers
+from .evaluating import Numbers
 from .problem import Problem, Request
 from .solving import Solved, solve
 

@@ -10,9 +10,9 @@ from ..expressions.failures import with_roots
 from ..formal.exponential_classes import formal_classes
 from ..formal.inhomogeneous import formal_particular
 from ..formal.polygon import Polygon
-from ..solutions.classes import SolutionClass
-from ..solutions.expansion import Piece
-from ..solutions.log_series import LogSeries
+from ..local.classes import SolutionClass
+from ..local.log_series import LogSeries
+from ..printing.expansion import Piece
 from ..solutions.provenance import Provenance
 from .completeness import all_slopes, require_independent
 from .conditions import apply_conditions

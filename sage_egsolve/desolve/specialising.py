@@ -10,9 +10,9 @@ from ..arithmetic.extensions import root_in
 from ..expressions.linear_forms import formal_calls, function_of
 from ..expressions.meanings import Meanings
 from ..formal.inhomogeneous import twisted_for
+from ..local.genericity import Conditions
+from ..local.log_series import is_sequence
 from ..sage_types import Argument, Expression, FormalFunction
-from ..solutions.genericity import Conditions
-from ..solutions.log_series import is_sequence
 from ..solver.exponents import ExponentClass
 from .problem import Problem, Request, read_problem
 from .solving import Solved, shown_pieces

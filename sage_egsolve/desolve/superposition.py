@@ -7,11 +7,10 @@ from sage.symbolic.ring import SR
 from ..arithmetic.exponentials import Exponential, mapped_exponential
 from ..arithmetic.factors import as_integer
 from ..expressions.meanings import Meanings
+from ..local.classes import Member, SolutionClass, members_in_order
+from ..local.log_series import LogSeries
+from ..printing.expansion import Piece, constant_names
 from ..sage_types import Expression, Field, Scalar
-from ..solutions.basis import Member, members_in_order
-from ..solutions.classes import SolutionClass
-from ..solutions.expansion import Piece, constant_names
-from ..solutions.log_series import LogSeries
 from ..solver.plain import Monomial
 
 

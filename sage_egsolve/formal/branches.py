@@ -18,9 +18,9 @@ from ..arithmetic.exponentials import mapped_exponential
 from ..arithmetic.extensions import Root, adjoin_root, composed, root_in
 from ..arithmetic.factors import irreducible_factors
 from ..limits import Limits
+from ..local.problem import LocalProblem
 from ..recurrence.terms import Terms
 from ..sage_types import Polynomial, RationalNumber, Scalar
-from ..solutions.local import LocalProblem
 from .tangents import Tangent, Vertex, tangent
 from .twist import Twist
 

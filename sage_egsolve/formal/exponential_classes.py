@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from ..arithmetic.series import Series, Source
+from ..local.classes import SolutionClass, exponent_key, regular_spaces
+from ..local.log_series import LogSeries
 from ..sage_types import Scalar
-from ..solutions.classes import SolutionClass, exponent_key, regular_spaces
-from ..solutions.log_series import LogSeries
 from ..solver.plain import Monomial
 from ..solver.spaces import Space
 from .frames import Frame, frames

@@ -7,8 +7,8 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.extensions import root_in
 from ..arithmetic.series import Series
 from ..limits import Limits
-from ..solutions.local import LocalProblem
-from ..solutions.log_series import LogSeries
+from ..local.log_series import LogSeries
+from ..local.problem import LocalProblem
 from .twist import Twist
 
 

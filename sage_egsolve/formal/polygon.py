@@ -7,10 +7,10 @@ from sage.rings.rational_field import QQ
 
 from ..errors import LimitError
 from ..limits import Limits, integer
+from ..local.problem import LocalProblem
 from ..recurrence.elimination import words
 from ..recurrence.terms import Terms
 from ..sage_types import Polynomial, RationalNumber
-from ..solutions.local import LocalProblem
 from .branches import Branch
 from .tangents import Tangent, tangent
 

@@ -12,10 +12,9 @@ from ..arithmetic.enclosures import ball, balls, is_real_field, only_integer
 from ..arithmetic.factors import as_integer
 from ..errors import LimitError
 from ..limits import Limits
+from ..local.classes import Member, SolutionClass, members_in_order
+from ..local.log_series import LogSeries
 from ..sage_types import Ball, BallMatrix, Bound, Polynomial, SageMatrix, Scalar
-from ..solutions.basis import Member, members_in_order
-from ..solutions.classes import SolutionClass
-from ..solutions.log_series import LogSeries
 from .matrices import BOUNDS, Imprecise, ball_matrix, diagonal, log2, polynomials, row_sizes
 from .points import Point
 from .summation import power_of

@@ -4,8 +4,8 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.embeddings import complex_value
 from ..arithmetic.enclosures import ball
+from ..local.log_series import LogSeries
 from ..sage_types import Scalar
-from ..solutions.log_series import LogSeries
 
 _BITS = 256
 

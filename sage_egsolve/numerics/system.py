@@ -13,10 +13,10 @@ from ..arithmetic.enclosures import ball, balls
 from ..arithmetic.fields import is_parametric, names_in
 from ..closed_forms.first_order import first_order_form
 from ..limits import Limits
+from ..local.problem import LocalProblem, Results
+from ..local.singular_points import singular_points
 from ..recurrence.singular import distinct_factors
 from ..sage_types import Argument, Ball, BallMatrix, Bound, Field, Polynomial, Scalar
-from ..solutions.local import LocalProblem, Results
-from ..solutions.points import singular_points
 from .matrices import BOUNDS, ball_matrix, polynomials, size
 from .points import Point, require_embedding
 

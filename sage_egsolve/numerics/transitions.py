@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..limits import Limits
+from ..local.log_series import is_sequence
 from ..sage_types import Argument, BallMatrix
-from ..solutions.log_series import is_sequence
 from .accuracy import accurately
 from .continuation import Continuation, Route, Stop, routes, stop_at
 from .frobenius import ordinary_basis

@@ -1,1 +1,1 @@
-"""What the user holds: bases and regular solutions. The module paths are internal."""
+"""What the user holds: solutions and their bases. The module paths are internal."""

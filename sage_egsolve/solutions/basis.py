@@ -1,7 +1,6 @@
-"""What all bases of series solutions share, and the order of their members."""
+"""What all bases of series solutions share."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 
 from sage.matrix.constructor import matrix
 from sage.rings.complex_arb import CBF
@@ -9,37 +8,38 @@ from sage.rings.integer import Integer
 
 from ..arithmetic.fields import is_parametric, names_in
 from ..display.objects import DisplayedList, Item
+from ..evaluation.request import Evaluation, columns
+from ..evaluation.witness import Witness, own_witness
 from ..expressions.meanings import Meanings
 from ..limits import Limits, integer
+from ..local.classes import Member, SolutionClass, members_in_order
+from ..local.genericity import Conditions
+from ..printing.expansion import Piece, constant_names, constants_ring
 from ..sage_types import (
     Argument,
     Expression,
     Ring,
     SageMatrix,
     SageValue,
+    Scalar,
 )
-from .classes import SolutionClass, exponent_key
-from .evaluation import Evaluation, columns
-from .expansion import Piece, constant_names, constants_ring
-from .genericity import Conditions
 from .operators import Operator
-from .witness import Witness, own_witness
 
 _COMPARED = 10
 
 
-@dataclass(frozen=True)
-class Member:
-    """A basis solution: its class, and its leading monomial there."""
-
-    owner: SolutionClass
-    leading: tuple[int, int, int]
-
-
-def members_in_order(classes: list[SolutionClass]) -> list[Member]:
-    """By exponential part, and then by increasing exponent; exponents with parameters come last, class by class."""
-    members = [Member(owner, leading) for owner in classes for leading in owner.space.heads]
-    return sorted(members, key=lambda m: (m.owner.rank, exponent_key(m.owner.root.value + m.leading[0])))
+def _combination(owner: SolutionClass, weights: Sequence[Scalar], stop: int) -> list[Piece]:
+    """For each component, the terms below ``stop`` of a linear combination of the basis."""
+    values = [owner.value(leading) for leading in owner.space.heads]
+    count = max(len(value.parts) for value in values)
+    terms: list[list[dict[int, Scalar]]] = [[{} for _ in range(count)] for _ in range(values[0].size)]
+    for weight, (shift, _, _), value in zip(weights, owner.space.heads, values):
+        for k, part in enumerate(value.parts):
+            for own, series in zip(terms, part):
+                for n, c in series.terms_below(stop - shift).items():
+                    own[k][n + shift] = own[k].get(n + shift, 0) + weight * c
+    q = owner.ramification
+    return [Piece(owner.root.value / q, own, [stop] * count, q, owner.exponential) for own in terms]
 
 
 class Basis(DisplayedList[Item]):
@@ -105,7 +105,7 @@ class Basis(DisplayedList[Item]):
         """
         request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits))
         values = [member.owner.value(member.leading) for member in members_in_order(self._classes)]
-        witnesses: list[Witness | None] = [own_witness(self._operator, value) for value in values]
+        witnesses: list[Witness | None] = [own_witness(self._operator._local, value) for value in values]
         entries = request.numbers(lambda own: [c for row in zip(*columns(values, witnesses, own)) for c in row])
         return matrix(self._terms.size, len(values), entries) if entries else matrix(CBF, self._terms.size, 0)
 
@@ -144,7 +144,7 @@ class Basis(DisplayedList[Item]):
         for owner in self._classes:
             own = [names[Member(owner, leading)] for leading in owner.space.heads]
             constants = constants_ring(owner.root.field, own).gens()
-            pieces.append(owner.combination(constants, owner.stop_for(integer(prec, "prec", 0))))
+            pieces.append(_combination(owner, constants, owner.stop_for(integer(prec, "prec", 0))))
         return pieces
 
     def _matrix(self, ring: Ring, found: list[list[SageValue]], variable: tuple[Expression, ...]) -> SageMatrix:

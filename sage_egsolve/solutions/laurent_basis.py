@@ -10,6 +10,9 @@ from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 
 from ..arithmetic.series import Series
 from ..limits import Limits, integer
+from ..local.classes import SolutionClass
+from ..local.genericity import Conditions
+from ..printing.expansion import constants_ring
 from ..sage_types import (
     Degree,
     Polynomial,
@@ -20,9 +23,6 @@ from ..sage_types import (
     Scalar,
 )
 from .basis import Basis
-from .classes import SolutionClass
-from .expansion import constants_ring
-from .genericity import Conditions
 from .operators import Operator
 from .solution import lazy_value
 

@@ -2,11 +2,7 @@
 
 from typing import Protocol
 
-from ..limits import Limits
-from ..recurrence.terms import Terms
-from ..sage_types import Argument, BallMatrix
-from .local import LocalProblem
-from .log_series import LogSeries
+from ..local.problem import LocalProblem
 
 
 class Operator(Protocol):
@@ -15,14 +11,3 @@ class Operator(Protocol):
 
     @property
     def _local(self) -> LocalProblem: ...
-
-    def _values(
-        self,
-        terms: Terms,
-        solutions: list[LogSeries],
-        shown: list[int],
-        path: list[Argument],
-        digits: Argument,
-        limits: Limits,
-    ) -> BallMatrix:
-        """Certified values of solutions of ``terms`` at the end of a path from 0."""

@@ -12,10 +12,10 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.fields import is_parametric
 from ..arithmetic.series import Series
+from ..evaluation.witness import Witness
+from ..local.log_series import LogSeries, is_sequence
 from ..sage_types import Argument
-from .log_series import LogSeries, is_sequence
 from .operators import Operator
-from .witness import Witness
 
 # How many terms are searched for the first nonzero one. Zeros are cheap to compute, unless they are
 # differences of large terms; with parameters those swell too fast for more than a look.

@@ -12,15 +12,15 @@ from ..display.objects import Recipe
 from ..display.styles import Text
 from ..expressions.meanings import Meanings
 from ..limits import integer
+from ..local.classes import Member, SolutionClass, is_same_number, members_in_order
+from ..printing.expansion import Expansion, LocalVariable, legend
 from ..sage_types import (
     Argument,
     Degree,
     SageMatrix,
     Scalar,
 )
-from .basis import Basis, Member, members_in_order
-from .classes import SolutionClass, is_same_number
-from .expansion import Expansion, LocalVariable, legend
+from .basis import Basis
 from .operators import Operator
 from .provenance import Provenance
 from .solution import Solution, cut

@@ -18,17 +18,26 @@ from ..arithmetic.series import Series
 from ..arithmetic.vectors import safe_vector
 from ..display.objects import DisplayedObject, Recipe
 from ..display.styles import Text
+from ..evaluation.plotting import PLOTTED_DIGITS, plot_sums
+from ..evaluation.request import Evaluation, columns
+from ..evaluation.witness import (
+    Side,
+    Witness,
+    component_of,
+    own_witness,
+    rational_components,
+    rational_side,
+    total,
+    under,
+)
 from ..expressions.meanings import Meanings
 from ..limits import Limits, integer
+from ..local.log_series import LogSeries, is_sequence, scalar_function, stacked
+from ..printing.expansion import Expansion, LocalVariable, Piece
 from ..recurrence.moving import from_d
+from ..recurrence.terms import Terms
 from ..sage_types import Argument, Ball, Expression, Field, FloatingNumber, Graphics, SageSeries, SageVector, Scalar
-from .evaluation import Evaluation, columns
-from .expansion import Expansion, LocalVariable, Piece
-from .log_series import LogSeries, is_sequence, scalar_function, stacked
-from .operators import Operator
-from .plotting import PLOTTED_DIGITS, plot_sums
 from .provenance import Provenance, same_data
-from .witness import Side, Witness, component_of, own_witness, rational_components, rational_side, total, under
 
 _SHOWN_TERMS = 7
 
@@ -258,7 +267,7 @@ class Solution(DisplayedObject):
     def _witness(self) -> Witness | None:
         provenance = self._provenance
         if provenance.operator is not None:
-            return own_witness(provenance.operator, self._value)
+            return own_witness(provenance.operator._local, self._value)
         return provenance.witness() if provenance.witness else None
 
     def evaluate(
@@ -366,7 +375,7 @@ class Solution(DisplayedObject):
         provenance = self._provenance.plus(other._provenance) if isinstance(other, Solution) else Provenance()
 
         def witness() -> Witness | None:
-            return (own := self._witness()) and total(value, [under(own), side_of(other, summand, own.operator)])
+            return (own := self._witness()) and total(value, [under(own), side_of(other, summand, own.terms)])
 
         recipe = (operator.add, (self, frozen(other)))
         return Solution(value, self._is_vector, recipe, replace(provenance, witness=witness))
@@ -424,7 +433,7 @@ class Solution(DisplayedObject):
         return self._expansion(_SHOWN_TERMS)._format(style)
 
 
-def side_of(given: Argument, value: LogSeries, source: Operator) -> Side | None:
+def side_of(given: Argument, value: LogSeries, source: Terms) -> Side | None:
     """For what a user gave, whose :func:`log_series` is ``value``."""
     return under(given._witness()) if isinstance(given, Solution) else rational_side(source, value)
 

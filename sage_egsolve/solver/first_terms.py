@@ -15,8 +15,8 @@ from ..arithmetic.fields import is_parametric
 from ..errors import LimitError
 from ..limits import Limits
 from ..sage_types import Polynomial, Scalar
-from .continuation import Continuation, Engines
 from .exponents import ExponentClass
+from .further_terms import Continuation, Engines
 from .plain import History, Index, Monomial, RightSide, coordinate, coordinates, linear_combination, moved
 
 Key = TypeVar("Key")

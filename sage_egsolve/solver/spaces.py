@@ -11,9 +11,9 @@ from ..arithmetic.series import Series, Source
 from ..limits import Limits
 from ..recurrence.equations import minus
 from ..sage_types import FunctionField, Scalar
-from .continuation import Continuation, Engines
 from .exponents import ExponentClass
 from .first_terms import homogeneous_heads, particular_head
+from .further_terms import Continuation, Engines
 from .plain import History, Index, Monomial, RightSide, coordinate, moved
 
 # parts[k][j] is the series by which component j has x^(λ+shift)·log(x)^k.

@@ -14,9 +14,9 @@ from ..display.objects import DisplayedObject, Item
 from ..display.styles import Text
 from ..errors import LimitError
 from ..limits import integer
+from ..printing.expansion import Expansion, LocalVariable, Piece, constant_names, constants_ring
 from ..recurrence.terms import Terms
 from ..sage_types import Expression, SageSeries, SageVector, Scalar
-from ..solutions.expansion import Expansion, LocalVariable, Piece, constant_names, constants_ring
 from ..solutions.laurent_basis import laurent_series
 from ..solutions.operators import Operator
 from .invariants import Invariants, Slot

@@ -12,12 +12,12 @@ from ...closed_forms.euclid import normal_form
 from ...closed_forms.first_order import FirstOrderForm, annihilator, first_order_form
 from ...closed_forms.hyperexponential import hyperexponential_solutions, in_field_of
 from ...closed_forms.solution import HyperexponentialBasis
+from ...evaluation.witness import rational_components
 from ...limits import Limits, integer
+from ...local.problem import LocalProblem
 from ...recurrence.terms import Terms
 from ...sage_types import Argument, Polynomial, RationalFunction, SageMatrix, SageValue, SageVector
-from ...solutions.local import LocalProblem
 from ...solutions.solution import log_series
-from ...solutions.witness import rational_components
 from .. import transforms
 from ..rows import OperatorRows
 

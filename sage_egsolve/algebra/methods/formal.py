@@ -6,14 +6,14 @@ from operator import methodcaller
 from sage.rings.integer import Integer
 
 from ...errors import RankError
-from ...formal.basis import FormalBasis
 from ...formal.exponential_classes import formal_classes
-from ...formal.families import FormalFamilies
 from ...formal.polygon import Polygon, polygon
-from ...formal.truncated_search import Leaf, findings, require_fixed_polygon
 from ...limits import Limits, integer
+from ...local.problem import LocalProblem
 from ...sage_types import RationalNumber
-from ...solutions.local import LocalProblem
+from ...solutions.formal_basis import FormalBasis
+from ...truncated.formal_findings import FormalFamilies
+from ...truncated.polygon_search import Leaf, findings, require_fixed_polygon
 from .series import SeriesMethods
 
 
@@ -54,9 +54,9 @@ class FormalMethods(SeriesMethods):
 
         OUTPUT:
 
-        A :class:`~sage_egsolve.formal.basis.FormalBasis`. That of an exact operator is complete. For a lazy one,
+        A :class:`~sage_egsolve.solutions.formal_basis.FormalBasis`. That of an exact operator is complete. For a lazy one,
         a warning says if that is not proved. A truncated scalar equation gives
-        :class:`~sage_egsolve.formal.families.FormalFamilies`, and a truncated system is refused.
+        :class:`~sage_egsolve.truncated.formal_findings.FormalFamilies`, and a truncated system is refused.
 
         ALGORITHM:
 

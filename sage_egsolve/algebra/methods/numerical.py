@@ -1,48 +1,21 @@
 """The methods of an exact operator for certified numbers."""
 
-from functools import partial
-
+from ...evaluation.certified import system_of
 from ...limits import Limits
-from ...numerics.germs import coefficient_at
+from ...local.singular_points import singular_points
 from ...numerics.monodromy import monodromy_matrices
 from ...numerics.points import read_point
-from ...numerics.system import NumericSystem, require_numbers
+from ...numerics.system import NumericSystem
 from ...numerics.transitions import read_path, transition_matrix
-from ...numerics.values import values
-from ...recurrence.terms import Terms
 from ...sage_types import Argument, BallMatrix, Scalar
-from ...solutions.log_series import LogSeries
-from ...solutions.points import singular_points
-from .. import transforms
-from ..points import at
 from ..rows import OperatorRows
 
 
 def numeric_system(operator: OperatorRows, limits: Limits) -> NumericSystem:
-    local = operator._exact_problem("certified numbers")
-    require_numbers(local.terms.field)
-    local.dimension(limits)
-    return local.once("numeric", lambda: NumericSystem(local, lambda point, own: at(operator, point, own)._local))
+    return system_of(operator._exact_problem("certified numbers"), limits)
 
 
 class NumericalMethods(OperatorRows):
-    def _values(
-        self,
-        terms: Terms,
-        solutions: list[LogSeries],
-        shown: list[int],
-        path: list[Argument],
-        digits: Argument,
-        limits: Limits,
-    ) -> BallMatrix:
-        is_own = terms is self._terms
-        operator = self if is_own else transforms.exact_operator(self.parent()._with_size(terms.size), terms)
-        system = numeric_system(operator, limits)
-        for solution in solutions:
-            require_numbers(solution.root.field)
-        germs = [partial(coefficient_at, solution) for solution in solutions]
-        return values(system, read_path(path), list(germs), shown, digits, limits)
-
     def transition_matrix(self, path: Argument, digits: int = 15, **limits: int) -> BallMatrix:
         r"""
         Return the matrix of analytic continuation along a path, as complex balls that contain the true values.

@@ -7,11 +7,11 @@ from sage.rings.integer import Integer
 
 from ...errors import RankError
 from ...limits import Limits
+from ...local.singular_points import singular_points
 from ...recurrence import rank as ranks
 from ...recurrence.moving import at_infinity
 from ...recurrence.singular import is_ordinary
 from ...sage_types import SageValue
-from ...solutions.points import singular_points
 from .. import transforms
 from ..rows import OperatorRows
 

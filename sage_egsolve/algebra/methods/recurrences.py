@@ -4,10 +4,10 @@ from sage.rings.infinity import Infinity
 from sage.rings.integer import Integer
 
 from ...limits import integer
+from ...local.classes import terms_needed
 from ...recurrence import rank as ranks
 from ...recurrence.induced import Recurrence, induced_recurrence
 from ...recurrence.reduced import ReducedRecurrence
-from ...solutions.classes import terms_needed
 from ..rows import OperatorRows
 
 

@@ -6,16 +6,16 @@ from operator import methodcaller
 
 from sage.matrix.constructor import matrix
 
+from ...evaluation.witness import solving
 from ...formal.inhomogeneous import formal_particular
 from ...limits import Limits, integer
+from ...local.indicial import indicial_polynomial
 from ...sage_types import Argument, Polynomial, SageSeries, SageVector
-from ...solutions.indicial import indicial_polynomial
 from ...solutions.laurent_basis import LaurentBasis
 from ...solutions.provenance import Provenance
 from ...solutions.regular_basis import RegularBasis
 from ...solutions.solution import Solution, frozen, lazy_value, log_series, side_of
-from ...solutions.witness import solving
-from ...truncated.families import Families
+from ...truncated.findings import Families
 from .. import transforms
 from ..lattices import lowest_degree
 from .closed_forms import ClosedFormMethods
@@ -43,7 +43,7 @@ class SeriesMethods(ClosedFormMethods, NumericalMethods):
         OUTPUT:
 
         A :class:`~sage_egsolve.solutions.laurent_basis.LaurentBasis` of lazy series. For a truncated operator,
-        :class:`~sage_egsolve.truncated.families.Families`: what holds for every prolongation.
+        :class:`~sage_egsolve.truncated.findings.Families`: what holds for every prolongation.
 
         EXAMPLES::
 
@@ -79,7 +79,7 @@ class SeriesMethods(ClosedFormMethods, NumericalMethods):
         OUTPUT:
 
         A :class:`~sage_egsolve.solutions.regular_basis.RegularBasis`. For a truncated operator,
-        :class:`~sage_egsolve.truncated.families.Families`; its indicial polynomial must be free of unknown terms.
+        :class:`~sage_egsolve.truncated.findings.Families`; its indicial polynomial must be free of unknown terms.
 
         ALGORITHM:
 
@@ -172,7 +172,7 @@ class SeriesMethods(ClosedFormMethods, NumericalMethods):
         if not logs:
             return lazy_value(value.parts[0], self._is_system)
         provenance = b._derived if isinstance(b, Solution) else Provenance(may_cancel=False)
-        provenance = replace(provenance, witness=lambda: solving(self, value, side_of(b, right, self)))
+        provenance = replace(provenance, witness=lambda: solving(self._terms, value, side_of(b, right, self._terms)))
         return Solution(
             value, self._is_system, (methodcaller("particular_solution", frozen(b), **limits), (self,)), provenance
         )

@@ -7,10 +7,10 @@ from sage.symbolic.ring import SR
 
 from ..expressions.meanings import Meanings
 from ..limits import Limits
+from ..local.log_series import LogSeries, is_sequence
 from ..sage_types import Argument, Ball, Expression, FloatingNumber
-from .local import LocalProblem
-from .log_series import LogSeries, is_sequence
-from .summing import no_bound, plain_numbers, read_constant, summed
+from .certified import certified_values
+from .plain_sums import no_bound, plain_numbers, read_constant, summed
 from .witness import Witness
 
 
@@ -58,8 +58,7 @@ def _obstacle(witness: Witness | None, limits: Limits) -> str | None:
         return "no system with rational coefficients is known for it"
     if not witness.terms.is_exact:
         return "the coefficients are lazy series"
-    is_own = witness.terms is witness.operator._local.terms
-    local = witness.operator._local if is_own else LocalProblem(witness.terms)
+    local = witness.problem
     return None if local.working().solving(limits).regular_count == local.dimension(limits) else irregular(0)
 
 
@@ -72,5 +71,5 @@ def columns(values: list[LogSeries], witnesses: list[Witness | None], request: E
         return [request.uncertified([(1, value)], t, Meanings(), str(obstacle)) for value in values]
     solutions = [witness.value for witness in witnesses if witness]
     path = request.path_from(0)
-    found = first.operator._values(first.terms, solutions, first.shown, path, request.digits, request.limits)
+    found = certified_values(first.problem, solutions, first.shown, path, request.digits, request.limits)
     return [[found[i, j] for i in range(found.nrows())] for j in range(found.ncols())]

@@ -10,10 +10,10 @@ from ..arithmetic.fields import is_parametric
 from ..display.objects import DisplayedList, Recipe
 from ..display.styles import Text
 from ..limits import Limits
+from ..local.classes import exponent_key
+from ..printing.expansion import legend
 from ..recurrence.terms import Terms
 from ..sage_types import Scalar
-from ..solutions.classes import exponent_key
-from ..solutions.expansion import legend
 from ..solutions.operators import Operator
 from .candidates import TruncatedClass, truncated_classes
 from .family import Family

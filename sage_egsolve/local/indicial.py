@@ -10,7 +10,7 @@ from ..recurrence.equations import translated
 from ..sage_types import Polynomial
 from ..solver.exponents import offsets
 from ..solver.spaces import Space
-from .local import LocalProblem
+from .problem import LocalProblem
 
 
 def _of_space(space: Space) -> Polynomial:

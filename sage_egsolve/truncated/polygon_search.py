@@ -12,12 +12,12 @@ from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.factors import irreducible_factors
+from ..formal.branches import Branch
+from ..formal.polygon import Polygon
+from ..formal.tangents import Tangent, Vertex, tangent
 from ..recurrence.terms import Terms
 from ..sage_types import Polynomial, RationalNumber
-from ..truncated.system import PartialSystem, UnknownTerm
-from .branches import Branch
-from .polygon import Polygon
-from .tangents import Tangent, Vertex, tangent
+from .system import PartialSystem, UnknownTerm
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,11 @@ from sage.rings.rational_field import QQ
 
 from ..display.objects import Recipe
 from ..display.styles import Text
+from ..local.classes import Member, SolutionClass, is_same_number
 from ..sage_types import Argument, Expression, RationalNumber, Scalar
-from ..solutions.basis import Member
-from ..solutions.classes import SolutionClass, is_same_number
-from ..solutions.operators import Operator
-from ..solutions.regular_basis import RegularBasis
-from ..solutions.solution import Solution
+from .operators import Operator
+from .regular_basis import RegularBasis
+from .solution import Solution
 
 
 class FormalBasis(RegularBasis):

@@ -12,18 +12,18 @@ from ..arithmetic.fields import names_in
 from ..display.objects import DisplayedList, Recipe
 from ..display.styles import Text
 from ..expressions.meanings import Meanings
+from ..formal.branches import Branch
+from ..formal.frames import Frame, frames
+from ..local.classes import exponent_key, exponential_rank
+from ..printing.expansion import LocalVariable, Piece, constant_names, constants_ring, legend
 from ..sage_types import Expression, Scalar
-from ..solutions.classes import exponent_key, exponential_rank
-from ..solutions.expansion import LocalVariable, Piece, constant_names, constants_ring, legend
-from ..truncated.candidates import truncated_classes
-from ..truncated.families import Families
-from ..truncated.family import Family
-from ..truncated.invariants import DEFAULT_CAP, Invariants
-from ..truncated.system import PartialSystem
-from .branches import Branch
-from .family import FormalFamily
-from .frames import Frame, frames
-from .truncated_search import CommonRoot, Leaf, Open
+from .candidates import truncated_classes
+from .family import Family
+from .findings import Families
+from .formal_family import FormalFamily
+from .invariants import DEFAULT_CAP, Invariants
+from .polygon_search import CommonRoot, Leaf, Open
+from .system import PartialSystem
 
 # For each constant, in the order of their leading monomials: (degree, power of log) ↦ coefficient of t^n·log(t)^k.
 _Vectors = list[dict[tuple[int, int], Scalar]]
@@ -35,7 +35,7 @@ class FormalFamilies(DisplayedList[Family | FormalFamily]):
     pair of an exponential part and an exponent that always occurs.
 
     The families of ``regular_solutions()`` come first; each other is a
-    :class:`~sage_egsolve.formal.family.FormalFamily`.
+    :class:`~sage_egsolve.truncated.formal_family.FormalFamily`.
 
     EXAMPLES::
 

@@ -8,8 +8,8 @@ from ..display.objects import DisplayedObject
 from ..display.styles import Text
 from ..expressions.meanings import Meanings
 from ..limits import integer
+from ..printing.expansion import Expansion, LocalVariable, Piece
 from ..sage_types import Expression, Ring, SageSeries, Scalar
-from ..solutions.expansion import Expansion, LocalVariable, Piece
 from ..solutions.laurent_basis import laurent_series
 from ..solutions.solution import series_variable
 

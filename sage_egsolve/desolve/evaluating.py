@@ -11,18 +11,18 @@ from sage.symbolic.ring import SR
 
 from ..algebra.element import ThetaOperator
 from ..algebra.methods.numerical import numeric_system
+from ..evaluation.plain_sums import read_constant
+from ..evaluation.request import Evaluation, irregular
 from ..expressions.constants import Constants, Treatment, with_constants
 from ..expressions.linear_forms import LinearForm, operands_of
 from ..expressions.meanings import Meanings
 from ..limits import Limits
+from ..local.problem import Results
 from ..numerics.continuation import is_regular_at
 from ..numerics.points import End, Point, read_point
 from ..numerics.transitions import read_path
 from ..numerics.values import values
 from ..sage_types import Ball, Expression, Scalar
-from ..solutions.evaluation import Evaluation, irregular
-from ..solutions.local import Results
-from ..solutions.summing import read_constant
 from .coefficients import coefficient
 from .local_system import local_system
 from .problem import Problem

@@ -5,27 +5,31 @@ from dataclasses import dataclass, replace
 from ..arithmetic.factors import as_integer
 from ..arithmetic.promotion import common_field
 from ..arithmetic.series import Series
+from ..local.log_series import LogSeries, Monomial, monomial_times, stacked
+from ..local.problem import LocalProblem
 from ..recurrence.terms import OperatorRow, Terms
-from .log_series import LogSeries, Monomial, monomial_times, stacked
-from .operators import Operator
+from ..sage_types import FunctionField
 
 
 @dataclass(frozen=True)
 class Witness:
-    """``value`` solves ``terms``, and the function is its components ``shown``. ``operator`` leads to the algebra."""
+    """``value`` solves ``problem``, and the function is its components ``shown``."""
 
-    operator: Operator
-    terms: Terms
+    problem: LocalProblem
     value: LogSeries
     shown: list[int]
+
+    @property
+    def terms(self) -> Terms:
+        return self.problem.terms
 
 
 # The image of the function of a witness under some rows.
 Side = tuple[Witness, list[OperatorRow]]
 
 
-def own_witness(operator: Operator, value: LogSeries) -> Witness:
-    return Witness(operator, operator._local.terms, value, list(range(value.size)))
+def own_witness(problem: LocalProblem, value: LogSeries) -> Witness:
+    return Witness(problem, value, list(range(value.size)))
 
 
 def component_of(value: LogSeries, j: int) -> LogSeries:
@@ -40,11 +44,10 @@ def rational_components(value: LogSeries) -> list[Series] | None:
     return list(value.shifted(-shift).parts[0])
 
 
-def _constant_witness(operator: Operator) -> Witness:
+def _constant_witness(functions: FunctionField) -> Witness:
     """For the function 1."""
-    functions = operator._local.terms.functions
     zero, one = Series(functions.zero()), Series(functions.one())
-    return Witness(operator, Terms(functions, [{0: (zero, one)}]), monomial_times(Monomial(0), one), [0])
+    return Witness(LocalProblem(Terms(functions, [{0: (zero, one)}])), monomial_times(Monomial(0), one), [0])
 
 
 def _extended(value: LogSeries, left: Terms, sides: list[Side]) -> Witness:
@@ -62,12 +65,12 @@ def _extended(value: LogSeries, left: Terms, sides: list[Side]) -> Witness:
         rows += [{offset + j: entry for j, entry in row.items()} for row in witness.terms.rows]
         values += [component_of(witness.value, j) for j in range(witness.value.size)]
     terms = Terms(left.functions, rows).over(field, field)
-    return Witness(sides[0][0].operator, terms, stacked(values), list(range(value.size)))
+    return Witness(LocalProblem(terms), stacked(values), list(range(value.size)))
 
 
-def solving(operator: Operator, value: LogSeries, side: Side | None) -> Witness | None:
+def solving(terms: Terms, value: LogSeries, side: Side | None) -> Witness | None:
     """For a particular solution."""
-    return side and _extended(value, operator._local.terms, [side])
+    return side and _extended(value, terms, [side])
 
 
 def total(value: LogSeries, sides: list[Side | None]) -> Witness | None:
@@ -87,7 +90,7 @@ def under(witness: Witness | None, *coefficients: Series) -> Side | None:
     return witness, [{j: entry} for j in range(len(witness.shown))]
 
 
-def rational_side(operator: Operator, value: LogSeries) -> Side | None:
+def rational_side(terms: Terms, value: LogSeries) -> Side | None:
     if (functions := rational_components(value)) is None:
         return None
-    return _constant_witness(operator), [{0: (series,)} if series else {} for series in functions]
+    return _constant_witness(terms.functions), [{0: (series,)} if series else {} for series in functions]

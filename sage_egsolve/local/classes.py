@@ -1,7 +1,6 @@
 """The solutions of an operator, class by class and conjugate by conjugate."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sage.misc.verbose import get_verbose, verbose
@@ -25,7 +24,6 @@ from ..sage_types import Argument, Field, RationalNumber, Scalar
 from ..solver.exponents import ExponentClass, class_roots
 from ..solver.plain import Monomial
 from ..solver.spaces import Space
-from .expansion import Piece
 from .log_series import LogSeries
 
 
@@ -120,18 +118,19 @@ class SolutionClass:
         """The index below which ``prec`` powers of x and every leading monomial lie."""
         return max(self.lowest + prec * self.ramification, self.highest + 1)
 
-    def combination(self, weights: Sequence[Scalar], stop: int) -> list[Piece]:
-        """For each component, the terms below ``stop`` of a linear combination of the basis."""
-        values = [self.value(leading) for leading in self.space.heads]
-        count = max(len(value.parts) for value in values)
-        terms: list[list[dict[int, Scalar]]] = [[{} for _ in range(count)] for _ in range(values[0].size)]
-        for weight, (shift, _, _), value in zip(weights, self.space.heads, values):
-            for k, part in enumerate(value.parts):
-                for own, series in zip(terms, part):
-                    for n, c in series.terms_below(stop - shift).items():
-                        own[k][n + shift] = own[k].get(n + shift, 0) + weight * c
-        q = self.ramification
-        return [Piece(self.root.value / q, own, [stop] * count, q, self.exponential) for own in terms]
+
+@dataclass(frozen=True)
+class Member:
+    """A basis solution: its class, and its leading monomial there."""
+
+    owner: SolutionClass
+    leading: tuple[int, int, int]
+
+
+def members_in_order(classes: list[SolutionClass]) -> list[Member]:
+    """By exponential part, and then by increasing exponent; exponents with parameters come last, class by class."""
+    members = [Member(owner, leading) for owner in classes for leading in owner.space.heads]
+    return sorted(members, key=lambda m: (m.owner.rank, exponent_key(m.owner.root.value + m.leading[0])))
 
 
 def laurent_classes(elimination: Elimination, limits: Limits) -> list[SolutionClass]:

@@ -15,9 +15,9 @@ from ..errors import LimitError
 from ..expressions.floats import as_spelled
 from ..expressions.meanings import Meanings
 from ..limits import Limits, integer
+from ..local.log_series import LogSeries
 from ..recurrence.terms import latest
 from ..sage_types import Argument, Ball, Expression, FloatingNumber, Scalar
-from .log_series import LogSeries
 
 _BLOCK = 16
 _FEWEST_BLOCKS = 3

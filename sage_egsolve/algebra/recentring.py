@@ -4,18 +4,17 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 from sage.rings.infinity import InfinityElement
-from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 from sage.symbolic.ring import SR
 
-from ..arithmetic.closure import embedded_field, into_closure
 from ..arithmetic.extensions import adjoin_root
 from ..arithmetic.factors import irreducible_factors
-from ..arithmetic.fields import is_algebraic_closure, is_number_field, settled
+from ..arithmetic.fields import is_algebraic_closure
 from ..arithmetic.promotion import common_field
 from ..arithmetic.rings import Kind
 from ..limits import Limits
+from ..local.moved import in_quickest_field, moved_terms
 from ..recurrence.moving import at_infinity, at_point
 from ..recurrence.terms import Terms
 from ..sage_types import Argument, Field, Scalar
@@ -31,8 +30,7 @@ def _constant(operator: OperatorRows, point: Argument, limits: Limits) -> Scalar
     """The point in its own field; or an entry, if it is a polynomial."""
     algebra, ring = operator.parent(), operator.parent()._coefficients
     if is_algebraic_closure(parent(point)) and not is_algebraic_closure(ring.field):
-        # A number field is much faster than QQbar.
-        return embedded_field([QQbar(point)])[1][0]
+        return in_quickest_field(point, ring.field)
     entry, own = convert(point, ring.variable, algebra.variable_name(), limits)
     if entry.unknown or entry.order > 0 or not all(s.stop is not None and s.start >= 0 for s in entry.known):
         raise ValueError(f"the point must be a constant or Infinity, or an irreducible polynomial, not {point}")
@@ -53,13 +51,6 @@ def _at_root(terms: Terms, entry: Entry, field: Field, limits: Limits) -> Terms:
     return at_point(terms, root.value, lambda c: root.embed(field(c)))
 
 
-def _through_number_field(terms: Terms, point: Scalar, closure: Field) -> tuple[Terms, Terms]:
-    """The moved system over ``closure``, and over the number field in which it is computed."""
-    field, (generator, image) = embedded_field([QQbar(terms.field.gen()), QQbar(point)])
-    moved = at_point(terms, image, terms.field.hom([generator], check=False))
-    return moved.over(closure, into_closure(field, closure)), moved
-
-
 def at(operator: OperatorRows, point: Argument, limits: Limits) -> "ThetaOperator":
     algebra, ring = operator.parent(), operator.parent()._coefficients
     is_infinite = isinstance(point, InfinityElement) or (parent(point) is SR and point.is_infinity())
@@ -74,11 +65,7 @@ def at(operator: OperatorRows, point: Argument, limits: Limits) -> "ThetaOperato
     elif isinstance(value, Entry):
         moved = _at_root(terms, value, common_field(ring.field, value.known[0].field), limits)
     else:
-        field = common_field(ring.field, value.parent())
-        if is_algebraic_closure(field) and is_number_field(ring.field) and ring.field.is_absolute():
-            moved, working = _through_number_field(terms, value, field)
-        else:
-            moved = at_point(terms, settled(field(value)), field)
+        moved, working = moved_terms(terms, value)
     rows = [{j: Entry(known) for j, known in row.items()} for row in moved.rows]
     result = algebra._holding(rows, replace(ring, kind=Kind.EXACT, field=moved.field))
     if working is not None:

@@ -1,0 +1,1 @@
+"""From a series to numbers and pictures: certified values, plain sums and plots. Internal."""

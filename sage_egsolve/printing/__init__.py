@@ -1,0 +1,1 @@
+"""The first terms of solutions, as text, LaTeX and symbolic expressions. Internal."""
