@@ -1,20 +1,17 @@
 """Certified numbers, against ore_algebra."""
 
 from functools import cache, partial
-from importlib.util import find_spec
 from random import Random
 
-from sage.all import CBF, QQ, PolynomialRing, factorial, matrix, vector
+from sage.all import QQ, PolynomialRing, factorial, matrix, vector
 
 import research
 import systems
 
-from . import jobs
-from .row import NO_PEER, Row, scaled
+from . import balls, jobs, large
+from .certified import against_peer, alone, peer_monodromy
 
 RING = PolynomialRing(QQ, "x")
-_IS_COMPILED = not NO_PEER and find_spec("ore_algebra.analytic.dac_sum_c")
-PEER = f"ore_algebra, {'with' if _IS_COMPILED else 'without'} its compiled extensions"
 
 
 def gauss(theta, x):
@@ -29,30 +26,22 @@ def transition(equation, end, digits):
     return equation(*systems.exact()[1:]).transition_matrix([0, end], digits)
 
 
-def transition_peer(equation, end, digits):
+def transition_peer(equation, end, tolerance):
     D, x = jobs.peer_algebra()
-    return equation(x * D, x).primitive_part().numerical_transition_matrix([0, end], QQ(10) ** -digits)
+    return equation(x * D, x).primitive_part().numerical_transition_matrix([0, end], tolerance)
 
 
 def monodromy(digits):
     return jobs.quintic(*systems.exact()[1:]).monodromy_matrices(0, digits)
 
 
-def monodromy_peer(digits):
-    from ore_algebra.analytic.monodromy import monodromy_matrices
-
+def monodromy_peer(tolerance):
     D, x = jobs.peer_algebra()
-    return monodromy_matrices(jobs.quintic(x * D, x), 0, QQ(10) ** -digits)
-
-
-def overlap(ours, theirs):
-    return theirs is None or all(a.overlaps(a.parent()(b)) for a, b in zip(ours.list(), theirs.list(), strict=True))
+    return peer_monodromy(jobs.quintic(x * D, x), tolerance)
 
 
 def same_monodromy(ours, theirs):
-    """The peer divides log(x)^k by k!."""
-    scale = matrix.diagonal([6, 2, 1, 1])
-    return all(any(overlap(scale * M * ~scale, other) for other in theirs) for M in ours.values())
+    return balls.same_monodromy(jobs.quintic(*systems.exact()[1:]), ours, theirs)
 
 
 @cache
@@ -62,11 +51,11 @@ def fuchsian(size):
     return sum(residue * ~(x - point) for residue, point in zip(residues, (0, 1, -1)))
 
 
-def dense(size):
-    return systems.exact()[0].first_order_system(fuchsian(size)).transition_matrix([2, 3], 50)[0]
+def dense(size, digits):
+    return systems.exact()[0].first_order_system(fuchsian(size)).transition_matrix([2, 3], digits)[0]
 
 
-def dense_peer(size):
+def dense_peer(size, tolerance):
     """The first row, through the scalar equation of the first component."""
     D, _ = jobs.peer_algebra()
     M, rows = fuchsian(size), [vector(RING.fraction_field(), [1] + [0] * (size - 1))]
@@ -76,44 +65,32 @@ def dense_peer(size):
     (weights,) = numerators.minimal_kernel_basis()
     scalar = D.parent()([c * row.denominator() for c, row in zip(weights, rows)]).primitive_part()
     taylor = matrix([row(2) / factorial(k) for k, row in enumerate(rows[:-1])])
-    return (scalar.numerical_transition_matrix([2, 3], QQ(10) ** -50) * taylor)[0]
+    return (scalar.numerical_transition_matrix([2, 3], tolerance) * taylor)[0]
 
 
 def lee_3(digits):
-    L = systems.exact()[0].first_order_system(research.fuchsia("lee_3", QQ("1/101")))
-    return L.transition_matrix([0, QQ("1/2")], digits)
-
-
-def sums_the_series(ours, _):
-    """A column against the exact series at 1/16, carried to 1/2."""
-    L = systems.exact()[0].first_order_system(research.fuchsia("lee_3", QQ("1/101")))
-    start = L.regular_solutions()[0].evaluate(QQ("1/16"), 10, certified=False)
-    partial_sum = L.regular_solutions()[0].symbolic(25).subs(x=QQ("1/16")).n(100)
-    carried = L.transition_matrix([QQ("1/16"), QQ("1/2")], 20) * partial_sum.change_ring(CBF)
-    scale = max(abs(c) for c in start)
-    return all(abs(CBF(a) - b) < QQ(scale) / 10**6 for a, b in zip(ours.column(0), carried))
+    return large.transition("lee_3", digits, [0, QQ("1/2")])
 
 
 def rows():
     for digits in (50, 1000):
         for name, work, equation, end in (("gauss", "N1, from 0 to 1", gauss, 1), ("ai", "N2, from 0 to 10", airy, 10)):
-            yield Row(
-                f"{name}-{digits}", f"transition matrix of {work}, {digits} digits", PEER,
-                scaled(partial(transition, equation, end), digits), scaled(partial(transition_peer, equation, end), digits),
-                overlap, 1.5, 5, missing=NO_PEER,
+            yield against_peer(
+                f"{name}-{digits}", f"transition matrix of {work}",
+                partial(transition, equation, end), partial(transition_peer, equation, end),
+                balls.overlap, digits, 1.5, 5, group="small",
             )  # fmt: skip
-        yield Row(
-            f"monodromy-{digits}", f"monodromy of the quintic, {digits} digits", PEER,
-            scaled(monodromy, digits), scaled(monodromy_peer, digits), same_monodromy, 1.5, 5, missing=NO_PEER,
+        yield against_peer(
+            f"monodromy-{digits}", "monodromy of the quintic", monodromy, monodromy_peer,
+            same_monodromy, digits, 1.5, 5, group="small",
         )  # fmt: skip
-    yield Row(
-        "fuchsian", "a dense Fuchsian system of size 8, from 2 to 3, 50 digits", f"uncoupling and {PEER}",
-        lambda scale: dense(8 if scale == 1 else 2), lambda scale: dense_peer(8 if scale == 1 else 2),
-        overlap, 5, 30, missing=NO_PEER,
+    yield against_peer(
+        "fuchsian", "a dense Fuchsian system of size 8, from 2 to 3; the peer after uncoupling",
+        partial(dense, 8), partial(dense_peer, 8), balls.overlap, 50, 5, 30, inputs=partial(fuchsian, 8),
     )  # fmt: skip
     for digits in (30, 300):
-        yield Row(
-            f"lee_3-{digits}", f"lee_3 from its singular point 0 to 1/2, {digits} digits", "",
-            lambda scale, digits=digits: lee_3(digits) if scale == 1 else dense(2), None, sums_the_series,
-            missing=research.MISSING,
+        yield alone(
+            f"lee_3-{digits}", "lee_3 from its singular point 0 to 1/2", lee_3,
+            lambda ours: balls.sums_the_series(large.system("lee_3"), QQ("1/2"), ours), digits,
+            missing=research.MISSING, prepare=partial(large.system, "lee_3"),
         )  # fmt: skip

@@ -26,10 +26,20 @@ class Row:
     bounds_memory: bool = False
     # Whether to report the time of building our numbers from their numerators and denominators.
     has_floor: bool = False
+    # Whether each run has a process of its own. An ``other`` that times itself then runs once, and returns its ``Run``.
+    is_fresh: bool = False
+    # What such a row does once before its runs, outside the timing.
+    prepare: Callable | None = None
+    # A name that selects several rows.
+    group: str | None = None
 
 
 def scaled(job, count):
     return lambda scale: job(max(int(count * scale), min(count, 20)))
+
+
+def after(warm_up, job):
+    return lambda scale: job() if scale == 1 else warm_up()
 
 
 def fixed(job):

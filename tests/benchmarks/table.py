@@ -3,7 +3,7 @@
 from functools import partial
 from shutil import which
 
-from . import checks, closed_forms, formal, jobs, numerics, published
+from . import checks, closed_forms, demanding, formal, jobs, numerics, published
 from .row import NO_PEER, Row, scaled
 
 
@@ -60,5 +60,10 @@ def _series_rows():
     )  # fmt: skip
 
 
+# The required speed-up and the goal for the median of a group. Each of its rows has those for the worst.
+MEDIANS = {"cy": (1, 3)}
+
+
 def rows():
-    return [*_series_rows(), *formal.rows(), *published.rows(), *closed_forms.rows(), *numerics.rows()]
+    modules = (formal, published, closed_forms, numerics, demanding)
+    return [*_series_rows(), *(row for module in modules for row in module.rows())]
