@@ -41,3 +41,5 @@ SageValue = Any
 Argument = Any
 
 FieldMap = Callable[[Scalar], Scalar]
+# A function and its arguments, as ``__reduce__`` returns them.
+Recipe = tuple[Callable[..., object], tuple[object, ...]]

@@ -17,7 +17,6 @@ from sage.all import (
     QuadraticField,
     airy_ai,
     airy_ai_prime,
-    arcsin,
     bessel_J,
     diagonal_matrix,
     elliptic_kc,
@@ -500,8 +499,6 @@ def test_special_functions_as_initial_values():
     value = 2 * elliptic_kc(q("1/2")) / pi + hypergeometric([1], [2], 1)
     truth = gamma("1/4") ** 2 / 2 / C.pi() ** q("3/2") + C(1).exp() - 1
     assert holds(desolve_series(y.diff(X), y, ics=[0, value]).evaluate(1, 30), truth, 30)
-    with pytest.raises(ValueError, match=r"no certified value for the constant arcsin\(2\)"):
-        desolve_series(y.diff(X), y, ics=[0, arcsin(2)]).evaluate(1)
 
 
 def test_an_interrupt_loses_nothing_and_progress_is_reported(monkeypatch, capsys):

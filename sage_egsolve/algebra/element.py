@@ -6,11 +6,11 @@ from sage.rings.integer import Integer
 from sage.structure.element import RingElement
 from sage.structure.richcmp import op_EQ, op_NE
 
-from ..display.objects import Displayed, Recipe
+from ..display.objects import Displayed
 from ..display.styles import Text
 from ..limits import Limits, integer
 from ..recurrence.equations import sparse_sum
-from ..sage_types import Argument, Ring, SageValue, Scalar
+from ..sage_types import Argument, Recipe, Ring, SageValue, Scalar
 from ..solutions.solution import Solution
 from . import recentring, transforms
 from .entries import Entry
@@ -201,7 +201,7 @@ class ThetaOperator(Displayed, FormalMethods, EuclidMethods, RecurrenceMethods, 
 
         The local variable keeps the name `x`. The field grows if the point is algebraic, a new parameter, or a
         radical in parameters. An irreducible polynomial stands for all its roots at once: the result is over
-        the field of one of them. For the keywords see :ref:`limits`.
+        the field of one of them. For a float see :ref:`numbers`, and for the keywords :ref:`limits`.
 
         EXAMPLES::
 

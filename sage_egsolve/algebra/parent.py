@@ -19,9 +19,8 @@ from sage.symbolic.ring import SR
 from ..arithmetic.fields import is_parametric, names_in
 from ..arithmetic.rings import Coefficients, Kind
 from ..arithmetic.series import Series
-from ..display.objects import Recipe
 from ..limits import Limits, integer
-from ..sage_types import Argument, Expression, Ring
+from ..sage_types import Argument, Expression, Recipe, Ring
 from .conversion import Converted, convert, least_ring
 from .element import ThetaOperator
 from .entries import Entry, d_dx, operator_from, theta_over

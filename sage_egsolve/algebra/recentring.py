@@ -13,6 +13,7 @@ from ..arithmetic.factors import irreducible_factors
 from ..arithmetic.fields import is_algebraic_closure
 from ..arithmetic.promotion import common_field
 from ..arithmetic.rings import Kind
+from ..expressions.user_numbers import exact_points
 from ..limits import Limits
 from ..local.moved import in_quickest_field, moved_terms
 from ..recurrence.moving import at_infinity, at_point
@@ -53,6 +54,7 @@ def _at_root(terms: Terms, entry: Entry, field: Field, limits: Limits) -> Terms:
 
 def at(operator: OperatorRows, point: Argument, limits: Limits) -> "ThetaOperator":
     algebra, ring = operator.parent(), operator.parent()._coefficients
+    (point,) = exact_points([point], operator._critical)
     is_infinite = isinstance(point, InfinityElement) or (parent(point) is SR and point.is_infinity())
     value = None if is_infinite else _constant(operator, point, limits)
     if value is not None and not value:

@@ -5,10 +5,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from sage.rings.integer import Integer
+from sage.symbolic.ring import SR
 
 from ..arithmetic.rings import Kind
+from ..expressions.near_singular import Critical
 from ..limits import Limits
 from ..local.problem import LocalProblem, Results
+from ..local.singular_points import critical_of
 from ..recurrence.elimination import Elimination
 from ..recurrence.terms import Terms
 from ..truncated.system import PartialSystem
@@ -84,6 +87,9 @@ class OperatorRows:
                 "truncation(l) gives an exact operator"
             )
         return self._local
+
+    def _critical(self) -> Critical:
+        return critical_of(self._local) if self._is_exact else Critical(SR.symbol(), [])
 
     def _elimination(self, keywords: dict[str, int]) -> Elimination:
         limits = Limits.from_keywords(keywords)

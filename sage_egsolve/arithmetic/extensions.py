@@ -9,7 +9,6 @@ from weakref import WeakValueDictionary
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.rings.number_field.number_field import NumberField
-from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from ..sage_types import (
@@ -22,11 +21,12 @@ from ..sage_types import (
     Scalar,
 )
 from .closure import exact_roots
-from .embeddings import complex_value
+from .comparison import Ordered, coincide
+from .enclosures import ball, balls
 from .fields import fresh_name, is_parametric, names_in, polynomials_over
 from .parameter_extensions import parameter_extension
 
-_COPIES: WeakValueDictionary[tuple[Field, str, str], Field] = WeakValueDictionary()
+_COPIES: WeakValueDictionary[tuple[Field, str, int], Field] = WeakValueDictionary()
 
 
 @dataclass(frozen=True)
@@ -132,13 +132,13 @@ def conjugates(root: Root, first_number: int) -> list[Conjugate]:
     names = (fresh_name(f"r{number}", names_in(root.base)) for number in count(first_number))
     if is_parametric(root.base):
         return _branches(root.field, root.base, names)
-    fields = [_embedded_copy(root, name, value) for value, name in zip(_complex_generators(root), names)]
+    fields = [_embedded_copy(root, name, *value) for value, name in zip(_complex_generators(root), names)]
     return [Conjugate(field, _copy_into(field, root.field), (field.gen(),)) for field in fields]
 
 
-def _embedded_copy(root: Root, name: str, value: AlgebraicNumber) -> Field:
+def _embedded_copy(root: Root, name: str, number: int, value: AlgebraicNumber) -> Field:
     """Sage's own cache compares the embeddings exactly, which takes longer than to build the field."""
-    key = (root.field, name, str(value.n(100)))
+    key = (root.field, name, number)
     if (field := _COPIES.get(key)) is None:
         field = _COPIES[key] = NumberField(root.field.polynomial(), name, embedding=value, check=False)
     return field
@@ -173,15 +173,19 @@ def _copy_into(field: Field, source: Field) -> FieldMap:
     return lambda value: value._copy_for_parent(field)
 
 
-def _complex_generators(root: Root) -> list[AlgebraicNumber]:
-    """The values of the generator of ``root.field`` that agree with the embedding of the base."""
-    values = exact_roots(root.field.polynomial())
-    if root.base is not QQ and root.base.absolute_degree() > 1:
-        generator = root.base.absolute_generator()
-        wanted = complex_value(generator)
-        others = root.base.absolute_polynomial().roots(QQbar, multiplicities=False)
-        # Comparing distances needs intervals only, where equality would need a splitting field.
-        radius = sorted(abs(other - wanted).n(200) for other in others)[1] / 2
-        image = root.embed(generator).polynomial()
-        values = [value for value in values if abs(image(value) - wanted) < radius.exact_rational()]
-    return values
+def _complex_generators(root: Root) -> list[tuple[int, AlgebraicNumber]]:
+    """The values of the generator of ``root.field`` that agree with the embedding of the base, with their numbers."""
+    values = list(enumerate(exact_roots(root.field.polynomial())))
+    if root.base is QQ or root.base.absolute_degree() == 1:
+        return values
+    generator = root.base.absolute_generator()
+    image, wanted = root.embed(generator).polynomial(), Ordered(generator).ball
+
+    def agrees(value: AlgebraicNumber) -> bool:
+        return coincide(
+            lambda bits: balls(bits)["z"](image.list())(ball(value, bits)),
+            wanted,
+            lambda: [root.base.absolute_polynomial()],
+        )
+
+    return [(number, value) for number, value in values if agrees(value)]

@@ -43,6 +43,11 @@ def _norm(polynomial: Polynomial) -> Polynomial:
     return matrix(ring, [[ring(list(column)) for column in zip(*image)] for image in images]).det(algorithm="df")
 
 
+def rational_norm(polynomial: Polynomial) -> Polynomial:
+    """For a polynomial over a number field."""
+    return polynomial if polynomial.base_ring() is QQ else rational_norm(_norm(polynomial))
+
+
 def _is_clearly_squarefree(monic: Polynomial, attempt: int = 0) -> bool:
     """From an image in a prime field: Euclid's algorithm in a tower over parameters can take hours."""
     target, image = specialisation(monic.base_ring(), attempt)

@@ -1,8 +1,13 @@
 """Rational functions without gcds, where it is known that nothing cancels. Off the rationals a gcd is dear."""
 
+from sage.arith.misc import gcd
+from sage.modules.free_module_element import FreeModuleElement
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial as UnivariatePolynomial
 from sage.rings.rational_field import QQ
+from sage.structure.element import Matrix, parent
 
-from ..sage_types import FunctionField, Polynomial, RationalFunction, Scalar
+from ..sage_types import FunctionField, Polynomial, RationalFunction, Ring, SageValue, Scalar
 from .fields import has_parameters, is_parameter_extension
 
 
@@ -48,6 +53,13 @@ def fraction_product(first: RationalFunction, second: RationalFunction) -> Ratio
     return almost_coprime_fraction(first.parent(), numerator, first.denominator(), -second.denominator().degree())
 
 
+def with_integer_parts(numerator: Polynomial, denominator: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """The same quotient of rational polynomials, with coprime integer coefficients and a positive leading one below."""
+    content = gcd([*numerator.coefficients(), *denominator.coefficients()])
+    number = content if denominator.lc() > 0 else -content
+    return (numerator, denominator) if number == 1 else (numerator * ~number, denominator * ~number)
+
+
 def normalised(value: Scalar) -> Scalar:
     """Sage leaves any number in both parts of a fraction in several parameters. This takes it out."""
     field = value.parent()
@@ -55,6 +67,29 @@ def normalised(value: Scalar) -> Scalar:
         return field([normalised(c) for c in value.list()])
     if not has_parameters(field) or field.ngens() == 1 or value.denominator().is_one():
         return value
-    denominator = value.denominator()
-    number = denominator.content() * denominator.lc().sign() if field.base_ring() is QQ else denominator.lc()
-    return coprime_fraction(field, value.numerator() * ~number, denominator * ~number)
+    numerator, denominator = value.numerator(), value.denominator()
+    if field.base_ring() is QQ and not denominator.is_constant():
+        return coprime_fraction(field, *with_integer_parts(numerator, denominator))
+    return coprime_fraction(field, numerator * ~denominator.lc(), denominator * ~denominator.lc())
+
+
+def has_several_parameters(ring: Ring) -> bool:
+    """Whether a field of fractions in several parameters lies somewhere below ``ring``."""
+    if has_parameters(ring) and ring.ngens() > 1:
+        return True
+    below = ring.base_ring() if hasattr(ring, "base_ring") else None
+    return below is not None and below is not ring and has_several_parameters(below)
+
+
+def in_lowest_terms(value: SageValue) -> SageValue:
+    """A constant, polynomial, rational function, vector or matrix with its constants normalised. All else stays."""
+    ring = parent(value)
+    if not has_several_parameters(ring):
+        return value
+    if isinstance(value, Matrix | FreeModuleElement):
+        return value.apply_map(in_lowest_terms, ring.base_ring())
+    if isinstance(value, UnivariatePolynomial | MPolynomial):
+        return ring({powers: in_lowest_terms(c) for powers, c in value.dict().items()})
+    if has_parameters(ring) and has_several_parameters(ring.base_ring()):
+        return coprime_fraction(ring, in_lowest_terms(value.numerator()), in_lowest_terms(value.denominator()))
+    return normalised(value) if has_parameters(ring) or is_parameter_extension(ring) else value

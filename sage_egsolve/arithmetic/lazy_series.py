@@ -6,6 +6,7 @@ from sage.data_structures import stream as streams
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 
 from ..sage_types import FunctionField, Ring, SageSeries, SageStream, Scalar
+from .fractions import has_several_parameters, in_lowest_terms
 from .recovery import interrupted, is_unsolved, safely
 from .series import Alias, Inverse, Series, Source
 
@@ -136,7 +137,9 @@ def to_lazy(series: Series, ring: Ring = None) -> SageSeries:
     if not series:
         return ring.zero()
     if series.stop is not None:
-        return ring(series.read(series.start, series.stop), valuation=series.start)
+        return ring(list(map(in_lowest_terms, series.read(series.start, series.stop))), valuation=series.start)
+    read = series.reader()
+    shown = (lambda n: in_lowest_terms(read(n))) if has_several_parameters(series.field) else read
     start = series.start if isinstance(ring, LazyLaurentSeriesRing) else max(series.start, 0)
     # Built without the ring's constructor, which wraps the function in a conversion that doubles its cost.
-    return ring.element_class(ring, streams.Stream_function(series.reader(), True, start))
+    return ring.element_class(ring, streams.Stream_function(shown, True, start))

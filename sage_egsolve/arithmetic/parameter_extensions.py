@@ -5,8 +5,7 @@ from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRin
 from sage.rings.polynomial.polynomial_quotient_ring_element import PolynomialQuotientRingElement
 from sage.structure.element import parent
 
-from ..display.objects import Recipe
-from ..sage_types import Argument, Field, Polynomial, Ring, Scalar
+from ..sage_types import Argument, Field, Polynomial, Recipe, Ring, Scalar
 
 _FIELDS: dict[tuple[Ring, str, str, int | None], "ParameterExtension"] = {}
 

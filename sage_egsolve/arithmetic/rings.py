@@ -18,6 +18,7 @@ from sage.structure.element import parent
 
 from ..sage_types import Argument, Field, FunctionField, Ring, SageValue
 from .fields import is_parametric, names_in
+from .fractions import in_lowest_terms
 from .lazy_series import from_lazy, to_lazy
 from .promotion import common_field, constant_field, embeds
 from .series import Series, map_function
@@ -157,7 +158,7 @@ def to_element(series: Series, precision: int | None, ring: Ring) -> SageValue:
     """The inverse of :func:`to_series`. A ring with O-terms cuts an infinite series at its default precision."""
     kind, _ = _shape(ring) or (Kind.EXACT, False)
     if kind is Kind.EXACT:
-        return ring(series.exact)
+        return ring(in_lowest_terms(series.exact))
     if kind is Kind.LAZY:
         return to_lazy(series, ring)
     if precision is None and series.stop is None:
@@ -166,5 +167,5 @@ def to_element(series: Series, precision: int | None, ring: Ring) -> SageValue:
     assert stop is not None
     start = min(series.start, stop)
     laurent = ring.fraction_field()
-    element = laurent(laurent.power_series_ring()(series.read(start, stop))).shift(start)
+    element = laurent(laurent.power_series_ring()(list(map(in_lowest_terms, series.read(start, stop))))).shift(start)
     return ring(element if precision is None else element.add_bigoh(precision))

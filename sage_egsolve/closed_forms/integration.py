@@ -1,12 +1,11 @@
 """The function h with a given rational h'/h, as a symbolic expression."""
 
-from sage.functions.log import exp
 from sage.symbolic.ring import SR
 
 from ..arithmetic.extensions import adjoin_root, conjugates
 from ..arithmetic.factors import irreducible_factors
 from ..arithmetic.fields import is_algebraic_closure
-from ..expressions.meanings import Meanings
+from ..expressions.meanings import Meanings, exponential_of
 from ..sage_types import Expression, Polynomial, RationalFunction
 
 
@@ -47,4 +46,6 @@ def hyperexponential(slope: RationalFunction, meanings: Meanings) -> Expression:
             argument -= functions(t) / (k * factor**k)
         product *= _powers(part * inverse % factor, factor, meanings)
     whole, rest = argument.numerator().quo_rem(argument.denominator())
-    return exp(meanings(whole) + spelled_function(functions(rest) / argument.denominator(), meanings)) * product
+    return (
+        exponential_of(meanings(whole) + spelled_function(functions(rest) / argument.denominator(), meanings)) * product
+    )

@@ -12,7 +12,7 @@ from sage.misc.misc_c import prod
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ..arithmetic.extensions import root_in
-from ..arithmetic.fractions import coprime_fraction
+from ..arithmetic.fractions import coprime_fraction, in_lowest_terms
 from ..arithmetic.series import Series, apply_theta
 from ..errors import LimitError
 from ..limits import Limits
@@ -77,7 +77,7 @@ class Numerators:
             parts = (
                 p if p.parent() is ring else ring({n: convert(c) for n, c in p.dict().items()}) for p in (above, below)
             )
-            return coprime_fraction(ring.fraction_field(), *parts)
+            return in_lowest_terms(coprime_fraction(ring.fraction_field(), *parts))
 
         return [[entry(history, j) for j in range(self.size)] for history in self.histories]
 

@@ -3,6 +3,7 @@
 from sage.modules.free_module_element import vector
 from sage.symbolic.ring import SR
 
+from ..arithmetic.fractions import in_lowest_terms
 from ..display.objects import DisplayedList, DisplayedObject
 from ..display.styles import Text
 from ..expressions.meanings import Meanings
@@ -41,7 +42,7 @@ class HyperexponentialSolution(DisplayedObject):
             sage: (2*theta - 2*x - 3).hyperexponential_solutions()[0].logarithmic_derivative()
             (x + 1/2)/x
         """
-        return self._slope
+        return in_lowest_terms(self._slope)
 
     def rational_part(self) -> RationalFunction | SageVector:
         r"""
@@ -55,7 +56,9 @@ class HyperexponentialSolution(DisplayedObject):
             sage: (2*theta - 2*x - 3).hyperexponential_solutions()[0].rational_part()
             x
         """
-        return vector(self._entries[0].parent(), self._entries) if self._is_vector else self._entries[0]
+        return in_lowest_terms(
+            vector(self._entries[0].parent(), self._entries) if self._is_vector else self._entries[0]
+        )
 
     def _expressions(self) -> tuple[Expression, list[Expression]]:
         meanings = Meanings(tidies=True)

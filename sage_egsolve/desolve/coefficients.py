@@ -1,41 +1,34 @@
 """Checks and single coefficients of a solved problem, also past the terms that it shows."""
 
-from sage.rings.integer_ring import ZZ
-from sage.rings.qqbar import QQbar
 from sage.symbolic.ring import SR
 
-from ..expressions.linear_forms import formal_calls
+from ..arithmetic.comparison import integer_difference
+from ..arithmetic.fields import is_parametric
+from ..expressions.deciding import integer_value, is_clearly_nonzero
 from ..expressions.meanings import Meanings
-from ..expressions.sampling import is_clearly_nonzero
-from ..sage_types import Expression
+from ..sage_types import Expression, Scalar
 from .problem import Problem
 from .superposition import Superposition
 
 
-def _as_integer(difference: Expression) -> int | None:
-    difference = difference.expand()
-    if difference.variables():
-        difference = difference.simplify_full()
-    if difference.variables() or formal_calls(difference):
-        return None
-    rough = difference.n(100)
-    if not abs(rough - (nearest := ZZ(rough.real().round()))) < 1e-20:
-        return None
-    try:
-        is_equal = QQbar(difference) == nearest
-    except (TypeError, ValueError, NotImplementedError):
-        is_equal = (difference - nearest).simplify_full().is_trivial_zero()
-    return int(nearest) if is_equal else None
+def _index(part: Superposition, meanings: Meanings, exponent: Scalar | Expression) -> int | None:
+    """That of the term of ``part`` with the given exponent, if it has one."""
+    exponent = exponent * part.ramification
+    if exponent.parent() is not SR and not is_parametric(part.field):
+        return integer_difference(exponent, part.exponent)
+    spelled = exponent if exponent.parent() is SR else Meanings().alone(exponent)
+    return integer_value(spelled - meanings.alone(part.exponent))
 
 
-def coefficient(parts: list[Superposition], meanings: Meanings, exponent: Expression, power: int, j: int) -> Expression:
+def coefficient(
+    parts: list[Superposition], meanings: Meanings, exponent: Scalar | Expression, power: int, j: int
+) -> Expression:
     """That of t^exponent·log(t)^power in component j, where t is the local variable."""
     total = SR.zero()
     for part in parts:
-        n = _as_integer(exponent * part.ramification - meanings.alone(part.exponent))
-        for i, weight in enumerate(part.weights):
-            if n is not None and not weight.is_trivial_zero():
-                total += weight * meanings(part.coefficient(i, j, power, n))
+        active = [(i, weight) for i, weight in enumerate(part.weights) if not weight.is_trivial_zero()]
+        if active and (n := _index(part, meanings, exponent)) is not None:
+            total += sum(weight * meanings(part.coefficient(i, j, power, n)) for i, weight in active)
     return total
 
 
@@ -48,9 +41,13 @@ def _tidied(expression: Expression) -> Expression:
     return SR.zero() if simplified.canonicalize_radical().is_trivial_zero() else simplified
 
 
-def residuals(problem: Problem, sums: list[Expression]) -> list[Expression]:
+def remainders(problem: Problem, sums: list[Expression]) -> list[Expression]:
     x = problem.variable
     return [
-        _tidied(SR.zero().add(*(c * sums[key[0]].diff(x, key[1]) if key else c for key, c in form.items())))
+        SR.zero().add(*(c * sums[key[0]].diff(x, key[1]) if key else c for key, c in form.items()))
         for form in problem.forms
     ]
+
+
+def residuals(problem: Problem, sums: list[Expression]) -> list[Expression]:
+    return list(map(_tidied, remainders(problem, sums)))

@@ -6,17 +6,17 @@ and up to that degree there is no term with a pole, a logarithm or an exponent t
 """
 
 from sage.arith.misc import factorial
-from sage.functions.other import floor
 from sage.matrix.constructor import matrix
-from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..arithmetic.factors import as_integer
 from ..arithmetic.fields import is_parametric
+from ..expressions.deciding import is_positive, is_zero, real_floor
+from ..expressions.linear_forms import formal_calls
 from ..expressions.meanings import Meanings
 from ..local.genericity import pivot_minor
-from ..sage_types import Argument, Expression
+from ..sage_types import Expression
 from .problem import Problem
 from .superposition import Superposition
 
@@ -24,14 +24,6 @@ from .superposition import Superposition
 def _orders(problem: Problem) -> dict[int, int]:
     """For each unknown with a condition, the highest derivative that has one."""
     return {j: max(k for i, k in problem.conditions if i == j) for j, _ in problem.conditions}
-
-
-def _last_index(exponent: Expression, order: int) -> int:
-    """The greatest n for which the real part of ``exponent + n`` is at most ``order``."""
-    try:
-        return int((order - QQbar(exponent).real()).floor())
-    except (TypeError, ValueError, NotImplementedError):
-        return int(floor(order - exponent.real()))
 
 
 def _cannot_be_met(problem: Problem, why: str) -> ValueError:
@@ -50,7 +42,7 @@ def apply_conditions(problem: Problem, parts: list[Superposition], meanings: Mea
     parts = [part for part in parts if not part.exponential]
     if not any(as_integer(part.exponent) is not None for part in parts):
         for (j, k), value in problem.conditions.items():
-            if not _is_zero(value):
+            if not is_zero(value):
                 raise _cannot_be_met(problem, f"no solution has a term of degree {k} in {problem.unknowns[j]}")
     for part in parts:
         _apply(problem, part, meanings)
@@ -58,7 +50,7 @@ def apply_conditions(problem: Problem, parts: list[Superposition], meanings: Mea
 
 def _require_flat(problem: Problem, part: Superposition, meanings: Meanings) -> None:
     """Only a particular solution that vanishes with all its derivatives leaves the conditions to the others."""
-    if part.has_particular and len(part.solutions) == 1 and bool(meanings.alone(part.exponential[0][1]).real() < 0):
+    if part.has_particular and len(part.solutions) == 1 and is_positive(-meanings.alone(part.exponential[0][1]).real()):
         return
     argument = problem.local_variable.exponential_part(part.exponential, part.ramification, meanings)
     raise ValueError(
@@ -89,13 +81,13 @@ def _apply_with_parameters(problem: Problem, part: Superposition, exponent: Expr
 def _apply(problem: Problem, part: Superposition, meanings: Meanings) -> None:
     shift, q = as_integer(part.exponent), part.ramification
     exponent = meanings(part.exponent)
-    if exponent.variables():
+    if exponent.variables() or formal_calls(exponent):
         _apply_with_parameters(problem, part, exponent)
         return
     # (component, power of log, index) ↦ the value that the coefficient must have.
     targets: dict[tuple[int, int, int], Expression] = {}
     for j, order in _orders(problem).items():
-        last = _last_index(exponent, order * q)
+        last = real_floor(order * q - exponent)
         for n in range(part.lowest, last + 1):
             is_taylor_term = shift is not None and n + shift >= 0 and (n + shift) % q == 0
             targets.update({(j, k, n): SR.zero() for k in range(is_taylor_term, part.log_count)})
@@ -116,12 +108,7 @@ def _apply(problem: Problem, part: Superposition, meanings: Meanings) -> None:
         spelled = [meanings(c) for c in row]
         total = sum(c * value for c, value in zip(spelled[count:], values))
         pivot = next((i for i in range(count) if row[i]), None)
-        if pivot is None and not _is_zero(total):
-            raise _cannot_be_met(problem, f"they need {total} == 0")
+        if pivot is None and not is_zero(total):
+            raise _cannot_be_met(problem, f"they need {SR(total).subs(problem.balls)} == 0")
         if pivot is not None:
             part.weights[pivot] = total - sum(spelled[i] * free[i] for i in range(pivot + 1, count))
-
-
-def _is_zero(value: Argument) -> bool:
-    value = SR(value).expand()
-    return value.is_trivial_zero() or (not value.is_numeric() and value.simplify_full().is_trivial_zero())

@@ -1,33 +1,44 @@
 """The value of a solved problem at a point: its equations become one exact homogeneous system in the user's variable."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from math import comb
 
 from sage.rings.complex_arb import CBF
 from sage.rings.infinity import infinity
 from sage.rings.rational_field import QQ
+from sage.symbolic.constants import I, pi
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..algebra.element import ThetaOperator
 from ..algebra.methods.numerical import numeric_system
-from ..evaluation.plain_sums import read_constant
+from ..arithmetic.enclosures import ball
 from ..evaluation.request import Evaluation, irregular
 from ..expressions.constants import Constants, Treatment, with_constants
 from ..expressions.linear_forms import LinearForm, operands_of
-from ..expressions.meanings import Meanings
-from ..limits import Limits
+from ..expressions.meanings import Meanings, exponential_of
+from ..expressions.near_singular import Critical
+from ..expressions.user_numbers import exact_expression
+from ..limits import Limits, integer
 from ..local.problem import Results
+from ..notices import warn
+from ..numerics.accuracy import bits_for, is_accurate
 from ..numerics.continuation import is_regular_at
 from ..numerics.points import End, Point, read_point
-from ..numerics.transitions import read_path
-from ..numerics.values import values
-from ..sage_types import Ball, Expression, Scalar
+from ..numerics.transitions import geometry_of, read_path
+from ..numerics.values import Germ, values
+from ..sage_types import Argument, Ball, Expression, FloatingNumber, Scalar
 from .coefficients import coefficient
+from .critical import critical
 from .local_system import local_system
 from .problem import Problem
 from .solving import Solved
 from .specialising import free_constants, parameter_names
+from .superposition import Superposition
+
+# A value with a ball in it is enclosed with so many bits more than the result has.
+_BITS_FOR_BALLS = 1024
 
 
 def _is_rational(function: Expression, variable: Expression) -> bool:
@@ -103,32 +114,97 @@ class Numbers:
                 f"a number needs values for the free constants {', '.join(names)}; give ics, or subs() puts them in"
             )
 
-    def _germ(self, exponent: Scalar, power: int, j: int) -> Expression:
+    def _germ(self, parts: list[Superposition], is_forced: bool, exponent: Scalar, power: int, j: int) -> Expression:
         assert self._homogeneous is not None
         size, meanings = len(self._problem.forms), self._solved.constants.meanings
         if j >= size:
-            return SR.zero() if exponent or power else self._homogeneous[1][j - size]
-        return coefficient(self._solved.parts, meanings, Meanings().alone(exponent), power, j)
+            return SR.zero() if exponent or power or not is_forced else self._homogeneous[1][j - size]
+        return coefficient(parts, meanings, exponent, power, j)
+
+    def _germs(self, columns: list[list[Superposition]], path: list[Point | End]) -> list[Germ]:
+        germs: list[Germ] = [partial(self._germ, parts, not i) for i, parts in enumerate(columns)]
+        start, first = path[0], next((place for place in path if isinstance(place, Point)), None)
+        if isinstance(start, End) and not start.side and first and first.real_sign < 0 and not first.imag_sign:
+            count = max((part.log_count for part in self._solved.parts), default=1)
+            return [partial(_across_the_cut, germ, count) for germ in germs]
+        return germs
 
     def _path(self, request: Evaluation) -> list[Point | End]:
         path = read_path(request.path_from(self._problem.point))
         return [place.mirrored() for place in path] if self._problem.infinite_side < 0 else path
 
-    def at(self, request: Evaluation) -> list[Ball]:
-        self._require_numbers()
+    def _values(self, columns: list[list[Superposition]], request: Evaluation) -> list[list[Ball]]:
+        """The components of some solutions, of which only the first has the right-hand side."""
         problem, limits = self._problem, request.limits
         operator = obstacle = self._operator(limits)
         if not isinstance(operator, str):
             system, shown = numeric_system(operator, limits), list(range(len(problem.forms)))
             if is_regular_at(system, read_point(problem.point) if not problem.infinite_side else End(1), limits):
-                return values(system, self._path(request), [self._germ], shown, request.digits, limits).list()
+                with geometry_of(path := self._path(request)):
+                    found = values(system, path, self._germs(columns, path), shown, request.digits, limits)
+                return [[found[i, j] for i in shown] for j in range(len(columns))]
             obstacle = irregular(problem.point)
-        t = SR.zero()
+        t, local = SR.zero(), problem.local_variable
         if not request.certified:
-            local = problem.local_variable
-            base = local.base.subs({problem.variable: read_constant(request.z)})
+            base = local.base.subs({problem.variable: exact_expression(request.z, "a point")})
             t = (SR(1) / base if not base.is_trivial_zero() else SR(infinity)) if local.is_inverted else base
-        summands = [(w, s) for part in self._solved.parts for w, (_, s) in zip(part.weights, part.solutions)]
-        if not summands:
-            return [CBF.zero()] * len(problem.forms)
-        return request.uncertified(summands, t, self._solved.constants.meanings, str(obstacle))
+        if not self._solved.parts:
+            return [[CBF.zero()] * len(problem.forms)] * len(columns)
+        summands = ([(w, s) for part in parts for w, (_, s) in zip(part.weights, part.solutions)] for parts in columns)
+        meanings = self._solved.constants.meanings
+        return [request.uncertified(own, t, meanings, str(obstacle), local.is_inverted) for own in summands]
+
+    def _columns(self, digits: Argument, limits: Limits) -> tuple[list[list[Superposition]], list[Ball]]:
+        """The solution for the midpoints of the given balls, and its slope in each; and the balls less midpoints."""
+        self._require_numbers()
+        bits, parts = bits_for(digits, limits) + _BITS_FOR_BALLS, self._solved.parts
+        given = {symbol: ball(value, bits) for symbol, value in self._problem.balls.items()}
+        midpoints = {
+            symbol: value.real().mid().exact_rational() + value.imag().mid().exact_rational() * SR(I)
+            for symbol, value in given.items()
+        }
+        if not given:
+            return [parts], []
+        centre = [replace(part, weights=[w.subs(midpoints) for w in part.weights]) for part in parts]
+        slopes = [[replace(part, weights=[w.diff(s) for w in part.weights]) for part in parts] for s in given]
+        return [centre, *slopes], [value - value.squash() for value in given.values()]
+
+    def central(self, request: Evaluation) -> list[Ball]:
+        """For the midpoints of the given balls."""
+        return self._values(self._columns(request.digits, request.limits)[0][:1], request)[0]
+
+    def _for_all_members(self, request: Evaluation) -> list[Ball]:
+        """The precision follows exact solutions only, so that no wide ball can drive it."""
+        digits = integer(request.digits, "digits", 1)
+        columns, offsets = self._columns(digits, request.limits)
+        centre, *slopes = self._values(columns, replace(request, digits=digits + 1))
+        totals = [c + sum(offset * own[j] for offset, own in zip(offsets, slopes)) for j, c in enumerate(centre)]
+        if not all(is_accurate(total, digits) for total in totals):
+            kind = "holds for all their members" if request.certified else "is that for their midpoints"
+            warn(f"the given balls are too wide for digits={digits}: the result {kind}, and has fewer certain digits")
+        return totals
+
+    def at(self, request: Evaluation) -> list[Ball | FloatingNumber]:
+        request = request.exact(lambda: self._critical)
+        if self._problem.balls:
+            totals = self._for_all_members(request)
+            if request.certified:
+                return totals
+        return request.numbers(self.central)
+
+    @cached_property
+    def _critical(self) -> Critical:
+        return critical(self._problem.forms, self._problem.variable)
+
+
+def _across_the_cut(germ: Germ, log_count: int, exponent: Scalar, power: int, j: int) -> Expression:
+    """
+    A result at infinity has the principal branches of x, and the engine those of t = 1/x.
+
+    They differ on the negative axis only, where −log(x) is log(t) − 2πi.
+    """
+    turn = -2 * pi * I
+    total = sum(
+        comb(k, power) * turn ** (k - power) * germ(exponent, k, j) for k in range(power, max(log_count, power + 1))
+    )
+    return total * exponential_of(turn * Meanings().alone(exponent))

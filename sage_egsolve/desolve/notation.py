@@ -7,7 +7,9 @@ from sage.structure.element import Matrix, parent
 from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
+from ..expressions.deciding import are_equal
 from ..expressions.linear_forms import function_of
+from ..expressions.user_numbers import Reader
 from ..local.log_series import is_sequence
 from ..sage_types import Argument, FormalFunction
 
@@ -61,7 +63,8 @@ def _from_pairs(pairs: list[tuple[Argument, Argument]], functions: list[FormalFu
         column += [None] * (order + 1 - len(column))
         column[order] = value
         points.append(key.operands()[0])
-    if other := [p for p in points if str(p) != str(points[0]) and not (p - points[0]).is_zero()]:
+    exact = [Reader().expression(point, "the point of ics") for point in points]
+    if other := [point for point, own in zip(points, exact) if not are_equal(own, exact[0])]:
         raise ValueError(f"ics are given at {points[0]} and at {other[0]}; boundary conditions are not supported")
     return [points[0], *columns] if points else None
 

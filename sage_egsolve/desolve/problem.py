@@ -1,21 +1,27 @@
 """Check and normalise the arguments of ``desolve_series``."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import TypeVar
 
 from sage.rings.infinity import MinusInfinity
 from sage.structure.element import Expression as SageExpression
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.ring import SR
 
-from ..expressions.floats import Reading, describe, without_floats
+from ..expressions.deciding import are_equal
+from ..expressions.floats import has_floats
 from ..expressions.linear_forms import LinearForm, formal_calls, function_of, linear_form, one_side
+from ..expressions.user_numbers import Reader
 from ..limits import Limits
 from ..local.log_series import is_sequence
 from ..printing.expansion import LocalVariable
-from ..sage_types import Argument, Expression, FormalFunction
+from ..sage_types import Argument, Expression, FormalFunction, SageValue
+from .critical import critical
 from .notation import flattened, is_column, plain_ics
-from .rounding import singular_point_at
+
+Key = TypeVar("Key")
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,8 @@ class Problem:
     names: set[str]
     # Warnings for the user, in the order in which they came up.
     notes: list[str]
+    # The values with a ball in them, by the symbols that stand for them.
+    balls: dict[Expression, Expression]
 
     @property
     def infinite_side(self) -> int:
@@ -55,6 +63,8 @@ class Request:
     exponential: bool
     keywords: dict[str, int]
     avoids_towers: bool = False
+    # Those of Sage's assumptions under which it was solved.
+    assumptions: tuple[SageValue, ...] = ()
 
     @property
     def limits(self) -> Limits:
@@ -119,18 +129,18 @@ def _conditions(values: list[Argument], forms: list[LinearForm], count: int) -> 
     }
 
 
-def _point(
-    given: Expression, forms: list[LinearForm], variable: Expression, readings: list[Reading], remarks: list[str]
-) -> Expression:
-    own: list[Reading] = []
-    point = without_floats(given, own)
-    if own and not point.has(variable):
-        bits, is_computed = min(reading.bits for reading in own), any(reading.is_computed for reading in own)
-        if (singular := singular_point_at(point, bits, is_computed, forms, variable)) is not None:
-            remarks.append(f"the floating-point number {given} is read as the singular point {singular}")
-            return singular
-    readings += own
-    return point
+def _hidden(value: Expression, balls: dict[Expression, Expression]) -> Expression:
+    """A new symbol for a value with a ball. Results are linear in it, and no two balls can cancel."""
+    if not has_floats(value):
+        return value
+    balls[symbol := SR.symbol()] = value
+    return symbol
+
+
+def with_balls_hidden(problem: Problem, values: dict[Key, Expression]) -> tuple[Problem, dict[Key, Expression]]:
+    balls = dict(problem.balls)
+    hidden = {key: _hidden(value, balls) for key, value in values.items()}
+    return replace(problem, balls=balls), hidden
 
 
 def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, point: Argument) -> Problem:
@@ -138,10 +148,9 @@ def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, po
     if is_sequence(dvar) and not is_sequence(de) and len(dvar) == 2 and getattr(dvar[1], "is_symbol", bool)():
         # desolve's form [y, x].
         dvar, ivar = dvar
-    readings: list[Reading] = []
-    equations = [
-        one_side(without_floats(_expression(e, "an equation"), readings)) for e in (de if is_sequence(de) else [de])
-    ]
+    reader = Reader()
+    given = [_expression(e, "an equation") for e in (de if is_sequence(de) else [de])]
+    equations = [one_side(reader.expression(e, "a constant in an equation")) for e in given]
     functions, variable = _unknowns_and_variable(list(dvar) if is_sequence(dvar) else [dvar], ivar, equations)
     if len(equations) != len(functions):
         amount = "few" if len(equations) < len(functions) else "many"
@@ -150,24 +159,24 @@ def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, po
     for equation, form in zip(equations, forms):
         if not any(form):
             raise ValueError(f"the equation {equation} == 0 has no unknown function")
-    remarks: list[str] = []
-    ics = plain_ics(ics, functions, _orders(forms), remarks)
+    ics = plain_ics(ics, functions, _orders(forms), reader.remarks)
     if ics is not None and (not is_sequence(ics) or not len(ics)):
         raise TypeError("ics must be a list: the point, and then the values there; or a dictionary")
-    point = _point(_expression(point, "the point"), forms, variable, readings, remarks)
+    singular = cache(partial(critical, forms, variable))
+    point = reader.point(_expression(point, "the point"), "the point", singular)
     conditions = {}
     if ics is not None:
-        where = _point(_expression(ics[0], "the point of ics"), forms, variable, readings, remarks)
-        if not point.is_trivial_zero() and str(where) != str(point) and not (where - point).is_zero():
+        where = reader.point(_expression(ics[0], "the point of ics"), "the point of ics", singular)
+        if not point.is_trivial_zero() and not are_equal(where, point):
             raise ValueError(f"ics are given at {where}, but the expansion point is {point}")
         point, conditions = where, _conditions(list(ics)[1:], forms, len(functions))
-    conditions = {key: without_floats(one_side(value), readings) for key, value in conditions.items()}
-    remarks = [describe(readings), *remarks] if readings else remarks
-    notes = ["; ".join(dict.fromkeys(remarks))] if remarks else []
+    conditions = {key: reader.expression(one_side(v), "an initial value", True) for key, v in conditions.items()}
     if any(value.is_infinity() for value in conditions.values()):
         raise ValueError("an initial value must be finite")
     if any(value.has(variable) for value in (point, *conditions.values())):
         raise ValueError(f"the point and the initial values must not depend on {variable}")
     names = {str(s) for e in (*equations, point, variable, *conditions.values()) for s in e.variables()}
     unknowns = [function(variable) for function in functions]
-    return Problem(forms, unknowns, is_sequence(dvar), variable, point, conditions, names, notes)
+    problem = Problem(forms, unknowns, is_sequence(dvar), variable, point, {}, names, reader.notes(True), {})
+    problem, conditions = with_balls_hidden(problem, conditions)
+    return replace(problem, conditions=conditions)

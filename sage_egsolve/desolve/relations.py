@@ -2,7 +2,7 @@
 Constants such as pi, sin(1) or sqrt(a + 1) are carried as independent parameters, which they need not be.
 
 A result for generic values holds for the true ones unless something vanishes there. This module checks that
-numerically, and refuses a result that it cannot vouch for.
+with balls, and refuses a result that it cannot vouch for.
 """
 
 from itertools import combinations
@@ -11,11 +11,11 @@ from operator import pow
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
+from ..arithmetic.atoms import atoms_of
 from ..arithmetic.factors import square_part
 from ..arithmetic.fields import is_parameter_extension
-from ..expressions.algebraic import atoms_of
 from ..expressions.constants import Constants
-from ..expressions.sampling import is_clearly_no_integer, is_clearly_nonzero, vanishes_by_region
+from ..expressions.deciding import is_clearly_no_integer, is_clearly_nonzero, may_vanish_by_region
 from ..recurrence.blocks import determinant
 from ..recurrence.elimination import Elimination
 from ..sage_types import Expression, Field, RationalNumber, Scalar
@@ -51,7 +51,7 @@ def _require_nonzero(constants: Constants, values: list[Scalar]) -> None:
     for factor in factors:
         divisor = constants.meanings(factor)
         # With sqrt(a^2 - 2*a*b + b^2) it may vanish just where a > b.
-        if not is_clearly_nonzero(divisor) or (_has_radicals(constants) and any(vanishes_by_region(divisor))):
+        if not is_clearly_nonzero(divisor) or (_has_radicals(constants) and any(may_vanish_by_region(divisor))):
             raise Related(constants, f"a divisor, {divisor}, is not shown to be nonzero")
 
 

@@ -1,31 +1,39 @@
 """The result of ``desolve_series``."""
 
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
 
 from sage.modules.free_module_element import vector
+from sage.rings.rational_field import QQ
+from sage.structure.element import parent
+from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.ring import SR
 
 from ..algebra.element import ThetaOperator
+from ..algebra.rows import local_problem
 from ..display.styles import Text
-from ..evaluation.plain_sums import read_constant
+from ..evaluation.discs import warn_outside
 from ..evaluation.plotting import PLOTTED_DIGITS, plot_sums
 from ..evaluation.request import Evaluation
 from ..expressions.constants import NewConstant
+from ..expressions.deciding import is_clearly_nonzero, is_zero
+from ..expressions.meanings import Meanings
 from ..expressions.substitutions import require_known, substitution_pairs
+from ..expressions.user_numbers import exact_expression, with_midpoints
 from ..limits import Limits, integer
+from ..notices import warn
 from ..printing.expansion import Expansion
-from ..sage_types import Argument, Ball, Expression, FloatingNumber, Graphics, SageVector
+from ..sage_types import Argument, Ball, Expression, FloatingNumber, Graphics, Recipe, SageVector
 from ..solutions.formal_basis import FormalBasis
 from ..solutions.regular_basis import RegularBasis
-from . import specialising
-from .coefficients import coefficient, residuals
+from . import specialising, storage
+from .coefficients import coefficient, remainders, residuals
 from .completeness import missing_regular
 from .evaluating import Numbers
-from .problem import Problem, Request
+from .neighbours import singular_neighbours
+from .problem import Problem, Request, with_balls_hidden
 from .solving import Solved, solve
 
 Result = TypeVar("Result")
@@ -41,17 +49,71 @@ class SeriesSolution(Expansion):
         sage: y = function('y')(x)
         sage: desolve_series(diff(y, x) == y, y, point=1, prec=3)
         c1 + c1*(x - 1) + 1/2*c1*(x - 1)^2 + O((x - 1)^3)
+
+    The result for a system is a sequence. Its items, by position or by unknown, are scalar results with the same constants::
+
+        sage: u, v = function('u')(x), function('v')(x)
+        sage: sol = desolve_series([diff(u, x) == v, diff(v, x) == -u], [u, v], ics=[0, 0, 1], prec=4)
+        sage: sine, cosine = sol
+        sage: sine, sol[v](x=1)
+        (x - 1/6*x^3 + O(x^4), 1/2)
     """
 
     def __init__(
-        self, problem: Problem, request: Request, general: Solved, fixed: dict[str, Expression] | None = None
+        self,
+        problem: Problem,
+        request: Request,
+        general: Solved,
+        fixed: dict[str, Expression] | None = None,
+        component: int | None = None,
     ) -> None:
-        self._general, self._fixed = general, fixed or {}
-        solved = specialising.with_constants(problem, request, general, fixed) if fixed else general
+        self._problem, self._request, self._general, self._fixed = problem, request, general, fixed or {}
+        # In ``_solved`` symbols stand for the balls; ``_with_balls`` is the problem that knows them all.
+        self._with_balls, hidden = with_balls_hidden(problem, self._fixed)
+        self._solved = solved = specialising.with_constants(problem, request, general, hidden) if fixed else general
+        self._component = component
         generators = {id(g.parent()): g for owner in solved.classes for g in owner.generators}.values()
         unsolved = [g for g in generators if solved.constants.meanings.is_unsolved(g.parent())]
-        super().__init__(solved.pieces, problem.is_system, problem.local_variable, unsolved)
-        self._problem, self._request, self._solved = problem, request, solved
+        pieces = solved.pieces if component is None else [solved.pieces[component]]
+        if self._with_balls.balls:
+            pieces = [[piece.mapped(self._put_balls_in) for piece in own] for own in pieces]
+        super().__init__(pieces, problem.is_system and component is None, problem.local_variable, unsolved)
+
+    def _put_balls_in(self, expression: Expression) -> Expression:
+        return SR(expression).subs(self._with_balls.balls) if self._with_balls.balls else expression
+
+    def _own(self, values: list[Result]) -> list[Result]:
+        """Of one value for each unknown, those that this result shows."""
+        return values if self._component is None else [values[self._component]]
+
+    def __reduce__(self) -> Recipe:
+        return _stored_series, (
+            storage.FORMAT,
+            storage.stored(self._problem, self._request, self._fixed, self._component),
+        )
+
+    def __len__(self) -> int:
+        if not self._is_vector:
+            raise TypeError("a scalar result has no components; its terms are sol.coefficient(e)")
+        return len(self._problem.unknowns)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __iter__(self) -> Iterator["SeriesSolution"]:
+        return iter(self[:])
+
+    def __getitem__(self, key: Argument) -> Argument:
+        indices, unknowns = range(len(self)), self._problem.unknowns
+        if isinstance(key, slice):
+            return [self[j] for j in indices[key]]
+        if isinstance(key, SymbolicFunction) or (parent(key) is SR and not key.is_numeric()):
+            index = next((j for j, y in enumerate(unknowns) if str(key) in (str(y), str(y.operator()))), None)
+            if index is None:
+                raise KeyError(f"{key} is none of the unknowns {unknowns}")
+        elif not -len(self) <= (index := integer(key, "an index")) < len(self):
+            raise IndexError(f"the index {index} is outside a system of {len(self)} unknowns")
+        return SeriesSolution(self._problem, self._request, self._general, self._fixed, indices[index])
 
     def symbolic(self) -> Expression | list[Expression]:
         r"""
@@ -71,6 +133,8 @@ class SeriesSolution(Expansion):
         r"""
         Return the partial sum at a point; a list for a system. Other keywords go to :meth:`subs`.
 
+        A warning says if the point lies beyond the nearest singular point; :meth:`evaluate` gives the solution there.
+
         EXAMPLES::
 
             sage: from sage_egsolve import desolve_series
@@ -82,20 +146,43 @@ class SeriesSolution(Expansion):
         if len(point) + (str(x) in values) != 1:
             raise TypeError(f"give the point once, as sol(a) or sol({x}=a); subs() takes the values of parameters")
         (place,) = point or [values.pop(str(x))]
-        sums = (self.subs(**values) if values else self)._expressions()
+        solution = self.subs(**values) if values else self
         try:
-            sums = [e.subs({x: SR(place)}) for e in sums]
+            sums = [e.subs({x: SR(place)}) for e in solution._expressions()]
         except (ValueError, ZeroDivisionError, RuntimeError) as error:
             raise ValueError(f"the partial sum is not defined at {x} = {place}: {error}") from None
+        solution._warn_outside(place)
         return sums if self._is_vector else sums[0]
+
+    @cached_property
+    def _neighbours(self) -> list[FloatingNumber]:
+        return singular_neighbours(self._problem, self._solved)
+
+    @cached_property
+    def _is_whole(self) -> bool:
+        """Whether the partial sum solves the equations, and no later solution is still to begin."""
+        for part in self._solved.parts:
+            stop = part.stop(self._request.prec)
+            if any(shift >= stop and not w.is_trivial_zero() for (shift, _), w in zip(part.solutions, part.weights)):
+                return False
+        return not any(is_clearly_nonzero(rest) for rest in remainders(self._problem, self._all_sums()))
+
+    def _all_sums(self) -> list[Expression]:
+        local, meanings = self._variable, Meanings()
+        return [sum((local.symbolic(p, meanings) for p in pieces), SR.zero()) for pieces in self._solved.pieces]
+
+    def _warn_outside(self, *points: Argument) -> None:
+        x = self._problem.variable
+        warn_outside(x, list(points), self._variable, lambda: self._neighbours, lambda: self._is_whole)
 
     def subs(self, *substitutions: Argument, **keywords: Argument) -> Argument:
         r"""
         Return the solution for values of the parameters, of undetermined functions, or of the constants ``c1``, ...
 
         The problem is solved again for the parameters, so the result is right also where
-        :meth:`generic_conditions` fail; its constants are then numbered anew. Values of constants are just put in. A
-        value for the variable gives the partial sum there.
+        :meth:`generic_conditions` fail; its constants are then numbered anew. If that swaps them, a warning says
+        which is which. Values of constants are just put in, and may be balls (see :ref:`numbers`). A value for the
+        variable gives the partial sum there.
 
         EXAMPLES::
 
@@ -110,24 +197,25 @@ class SeriesSolution(Expansion):
         problem, values = self._problem, specialising.read_values(substitution_pairs(substitutions, keywords))
         if str(problem.variable) in values:
             return self(**values)
-        constants = specialising.free_constants(problem, self._solved)
+        constants = specialising.free_constants(self._with_balls, self._solved)
         parameters = specialising.parameter_names(problem)
         require_known(list(values), [*parameters, *constants], "the solution")
+        values = specialising.exact_values(values, parameters)
         fixed = {name: specialising.put_in(value, problem, values) for name, value in self._fixed.items()}
         fixed = {name: values[name] for name in constants if name in values} | fixed
         if not (given := {name: values[name] for name in parameters if name in values}):
-            return SeriesSolution(problem, self._request, self._general, fixed)
+            return SeriesSolution(problem, self._request, self._general, fixed, self._component)
         special = answer(specialising.with_parameters(problem, given), self._request)
-        if not fixed:
-            return special
-        names = specialising.renamed_constants((problem, self._general), (special._problem, special._general), given)
+        old, new = (problem, self._general), (special._problem, special._general)
+        names = specialising.renamed_constants(old, new, given) if fixed else {}
         if names is None:
             raise ValueError(
                 f"at these values the solutions begin differently, so {', '.join(fixed)} would change their meaning; "
                 "give the parameters their values first, and then the constants"
             )
+        specialising.warn_of_swaps(old, new, given, fixed)
         moved = {names[name]: value for name, value in fixed.items() if name in names}
-        return SeriesSolution(special._problem, self._request, special._general, moved)
+        return SeriesSolution(special._problem, special._request, special._general, moved, self._component)
 
     substitute = subs
 
@@ -174,13 +262,19 @@ class SeriesSolution(Expansion):
             sage: sol.coefficient(10, log=1), sol.coefficient(1/2)
             (-1/14745600*c1, 0)
         """
-        power, exponent, local = integer(log, "log", 0), read_constant(e), self._problem.local_variable
+        power, exponent, local = (
+            integer(log, "log", 0),
+            exact_expression(e, "an exponent"),
+            self._problem.local_variable,
+        )
+        wanted = exact_expression(exponential_part, "an exponential part")
 
         def compute(solution: SeriesSolution) -> list[Expression]:
             parts, meanings = solution._solved.parts, solution._solved.constants.meanings
             arguments = (local.exponential_part(part.exponential, part.ramification, meanings) for part in parts)
-            own = [part for part, Q in zip(parts, arguments) if (Q - exponential_part).expand().is_trivial_zero()]
-            return [coefficient(own, meanings, exponent, power, j) for j in range(len(self._problem.forms))]
+            own = [part for part, Q in zip(parts, arguments) if is_zero(Q - wanted)]
+            components = self._own(list(range(len(self._problem.forms))))
+            return [solution._put_balls_in(coefficient(own, meanings, exponent, power, j)) for j in components]
 
         values = self._with_enough_constants(compute)
         return values if self._is_vector else values[0]
@@ -198,8 +292,8 @@ class SeriesSolution(Expansion):
             sage: desolve_series(x^2*diff(y, x, 2) == 2*y, y).residual()
             0
         """
-        values = residuals(self._problem, self._expressions())
-        return values if self._is_vector else values[0]
+        values = list(map(self._put_balls_in, residuals(self._problem, self._all_sums())))
+        return values if self._problem.is_system else values[0]
 
     def basis(self) -> RegularBasis:
         r"""
@@ -225,9 +319,11 @@ class SeriesSolution(Expansion):
 
     def operator(self) -> ThetaOperator:
         r"""
-        Return the operator of the homogeneous part, in the local variable; that is `t` away from 0.
+        Return the operator of the homogeneous part, in the local variable.
 
-        If the equation has fractional powers, `t` is the least root of the local variable in which it has none.
+        Away from 0 that is not your variable, but `t = x - \mathrm{point}`, or `t = \pm 1/x` at `\pm\infty`. If the
+        equation has fractional powers, `t` is the least root of this in which it has none. So the singular points,
+        paths and closed forms of the operator are in `t`; :meth:`local_variable` takes them back.
 
         EXAMPLES::
 
@@ -238,9 +334,28 @@ class SeriesSolution(Expansion):
         """
         return self._solved.system.operator
 
+    def local_variable(self) -> Expression:
+        r"""
+        Return the equation that defines the variable of :meth:`operator` and :meth:`basis`.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import desolve_series
+            sage: y = function('y')(x)
+            sage: sol = desolve_series(x*diff(y, x) == 2*y, y, point=3)
+            sage: sol.local_variable()
+            t == x - 3
+            sage: w, = sol.operator().hyperexponential_solutions()
+            sage: w, w.symbolic().subs(sol.local_variable()).expand()
+            (t^2 + 6*t + 9, x^2)
+        """
+        local, system = self._variable, self._solved.system
+        name = local_problem(system.operator).terms.functions.variable_name()
+        return SR.var(name) == local.base ** QQ((local.sign, system.ramification))
+
     @cached_property
     def _numbers(self) -> Numbers:
-        return Numbers(self._problem, self._solved)
+        return Numbers(self._with_balls, self._solved)
 
     def evaluate(
         self, z: Argument, digits: int = 15, path: Argument = None, certified: bool = True, **limits: int
@@ -262,7 +377,7 @@ class SeriesSolution(Expansion):
             sage: desolve_series(diff(y, x, 2) + exp(x)*y, y, ics=[0, 1, 0]).evaluate(1, 12, certified=False)
             0.373766231599
         """
-        values = Evaluation(z, digits, path, certified, Limits.from_keywords(limits)).numbers(self._numbers.at)
+        values = self._own(self._numbers.at(Evaluation(z, digits, path, certified, Limits.from_keywords(limits))))
         return vector(values) if self._is_vector else values[0]
 
     def plot(
@@ -290,9 +405,14 @@ class SeriesSolution(Expansion):
             raise ValueError(f"a plot needs values for {', '.join(free)}; give ics, or subs() puts them in")
 
         def solution(point: Argument) -> list[Ball]:
-            return self._numbers.at(Evaluation(point, PLOTTED_DIGITS, None, False, Limits()))
+            return self._own(self._numbers.central(Evaluation(point, PLOTTED_DIGITS, None, False, Limits())))
 
-        return plot_sums(sums, str(self._problem.variable), interval, part, options, solution if continued else None)
+        def check(low: Argument, high: Argument) -> None:
+            # At infinity the point of the interval that is nearest to 0 lies farthest out.
+            self._warn_outside(low, high, *[0] * bool(self._variable.is_inverted and low < 0 < high))
+
+        sums, name = [with_midpoints(e) for e in sums], str(self._problem.variable)
+        return plot_sums(sums, name, interval, part, options, solution if continued else None, check)
 
     def _body(self, style: Text) -> str:
         texts = self._texts(style)
@@ -302,7 +422,8 @@ class SeriesSolution(Expansion):
 
 
 def answer(problem: Problem, request: Request) -> SeriesSolution:
-    """Solve, and warn the caller of the function that calls this one."""
+    """Solve, and warn the user."""
+    request = replace(request, assumptions=storage.assumptions_on(problem))
     solved = solve(problem, request)
     if solved.polygon is None:
         found = sum(len(owner.space.heads) for owner in solved.classes)
@@ -311,5 +432,12 @@ def answer(problem: Problem, request: Request) -> SeriesSolution:
         doubt = solved.polygon.doubt
         missing = [f"the solutions of the homogeneous equation may be incomplete: {doubt}"] * (doubt is not None)
     for note in [*dict.fromkeys(problem.notes), *missing]:
-        warnings.warn(note, stacklevel=3)
+        warn(note)
     return SeriesSolution(problem, request, solved)
+
+
+def _stored_series(version: int, data: dict[str, Argument]) -> SeriesSolution:
+    """Open a pickle. Its name and its formats stay for good; see doc/storage.rst."""
+    problem, request, fixed, component = storage.restored(version, data)
+    with storage.assumed(problem, request):
+        return SeriesSolution(problem, request, solve(problem, request), fixed, component)

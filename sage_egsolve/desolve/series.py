@@ -36,9 +36,9 @@ def desolve_series(
       side may then have one too
     - ``limits`` -- see :ref:`limits`
 
-    Results hold for generic values of the parameters. A float is read as the decimal that it spells, or as the
-    singular point that it agrees with, with one warning for all. Another warning says how many solutions of the
-    homogeneous equation are missing because they are not regular at the point.
+    Results hold for generic values of the parameters. Floats are made exact, with one warning for all, and initial
+    values may be balls; see :ref:`numbers`. Another warning says how many solutions of the homogeneous equation are
+    missing because they are not regular at the point.
 
     OUTPUT: a :class:`~sage_egsolve.desolve.result.SeriesSolution`
 

@@ -1,5 +1,6 @@
 """A solved problem with values for its constants or parameters, and the conditions under which it needs none."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from sage.structure.element import parent
@@ -7,11 +8,16 @@ from sage.symbolic.ring import SR
 
 from ..algebra.rows import local_problem
 from ..arithmetic.extensions import root_in
+from ..display.styles import TEXT
+from ..expressions.deciding import NotDecided, is_zero
+from ..expressions.floats import has_floats
 from ..expressions.linear_forms import formal_calls, function_of
 from ..expressions.meanings import Meanings
+from ..expressions.user_numbers import Reader
 from ..formal.inhomogeneous import twisted_for
 from ..local.genericity import Conditions
 from ..local.log_series import is_sequence
+from ..notices import warn
 from ..sage_types import Argument, Expression, FormalFunction
 from ..solver.exponents import ExponentClass
 from .problem import Problem, Request, read_problem
@@ -22,7 +28,12 @@ Place = tuple[Expression, Expression, tuple[int, int]]
 
 
 def _expressions(problem: Problem) -> list[Expression]:
-    return [problem.point, *problem.conditions.values(), *(c for form in problem.forms for c in form.values())]
+    return [
+        problem.point,
+        *problem.conditions.values(),
+        *problem.balls.values(),
+        *(c for form in problem.forms for c in form.values()),
+    ]
 
 
 def undetermined_functions(problem: Problem) -> dict[str, FormalFunction]:
@@ -36,7 +47,8 @@ def parameter_names(problem: Problem) -> list[str]:
 
 
 def free_constants(problem: Problem, solved: Solved) -> list[str]:
-    return sorted({str(s) for part in solved.parts for w in part.weights for s in w.variables()} - problem.names)
+    values = [*(weight for part in solved.parts for weight in part.weights), *problem.balls.values()]
+    return sorted({str(s) for v in values for s in v.variables()} - problem.names - set(map(str, problem.balls)))
 
 
 def read_values(pairs: list[tuple[Argument, Argument]]) -> dict[str, Expression]:
@@ -52,6 +64,17 @@ def read_values(pairs: list[tuple[Argument, Argument]]) -> dict[str, Expression]
             value if hasattr(value, "is_callable") else SR(value)
         )
     return values
+
+
+def exact_values(values: dict[str, Expression], parameters: list[str]) -> dict[str, Expression]:
+    """The floats are read before any arithmetic can round them. Those of parameters are named, as in an equation."""
+    reader, exact = Reader(), {}
+    for name, value in values.items():
+        exact[name] = reader.expression(value, f"the value of {name}", keeps_balls=True)
+        if value.is_callable():
+            exact[name] = exact[name].function(*value.arguments())
+    reader.warn(any(has_floats(values[name]) for name in parameters if name in values))
+    return exact
 
 
 def put_in(expression: Expression, problem: Problem, values: dict[str, Expression]) -> Expression:
@@ -77,7 +100,7 @@ def with_parameters(problem: Problem, values: dict[str, Expression]) -> Problem:
     point = put_in(problem.point, problem, values)
     columns: list[list[Argument]] = [[] for _ in unknowns]
     for (j, k), value in sorted(problem.conditions.items()):
-        columns[j] += [None] * (k - len(columns[j])) + [put_in(value, problem, values)]
+        columns[j] += [None] * (k - len(columns[j])) + [put_in(value.subs(problem.balls), problem, values)]
     de, dvar = (equations, unknowns) if problem.is_system else (equations[0], unknowns[0])
     return read_problem(
         de, dvar, [point, *columns] if problem.conditions else None, x, 0 if problem.conditions else point
@@ -118,11 +141,39 @@ def renamed_constants(
             wanted = [put_in(e, old[0], values) for e in before]
         except ZeroDivisionError:
             return None
-        alike = (
-            n for n, (*own, r) in after.items() if r == rank and all((a - b).is_zero() for a, b in zip(own, wanted))
-        )
+        alike = (n for n, (*own, r) in after.items() if r == rank and all(is_zero(a - b) for a, b in zip(own, wanted)))
         names[name] = next(alike, "")
     return names if len({*names.values()} - {""}) == len(names) else None
+
+
+def _beginning(problem: Problem, place: Place) -> str:
+    argument, exponent, _ = place
+    base = problem.local_variable.base
+    power = TEXT.power(TEXT.factor(str(base)), problem.local_variable.sign * exponent)
+    return "*".join(filter(None, ["" if argument.is_trivial_zero() else f"exp({argument})", power])) or "1"
+
+
+def _log_count(solved: Solved) -> int:
+    return sum(len(solution.parts) for part in solved.parts for _, solution in part.solutions)
+
+
+def warn_of_swaps(
+    old: tuple[Problem, Solved], new: tuple[Problem, Solved], values: dict[str, Expression], fixed: Collection[str]
+) -> None:
+    """The constants follow the order of the exponents, which values can change. New logarithms show by themselves."""
+    try:
+        names = renamed_constants(old, new, values) if _log_count(old[1]) == _log_count(new[1]) else None
+    except NotDecided:
+        warn("the constants are numbered anew for these values, and may have changed their meanings")
+        return
+    places = _places(*new)
+    swaps = [
+        f"the former {before} is now {after}, for the solution that begins with {_beginning(new[0], places[after])}"
+        for before, after in sorted((names or {}).items())
+        if before != after and before not in fixed
+    ]
+    if swaps:
+        warn(f"the constants are numbered anew for these values: {'; '.join(swaps)}")
 
 
 def generic_conditions(problem: Problem, request: Request, solved: Solved) -> dict[str, list[Expression]]:

@@ -6,8 +6,8 @@ A coefficient counts as zero only if Sage simplifies it to zero, and as nonzero 
 
 from sage.symbolic.ring import SR
 
+from ..expressions.deciding import is_clearly_nonzero
 from ..expressions.linear_forms import LinearForm
-from ..expressions.sampling import is_clearly_nonzero
 from ..sage_types import Expression
 
 # (order of the derivative, unknown) ↦ coefficient

@@ -1,16 +1,14 @@
 """Base classes for values that print as text, LaTeX and notebook output."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Generic, Self, TypeVar
 
 from sage.structure.sage_object import SageObject
 
-from ..sage_types import SageValue
+from ..sage_types import Recipe, SageValue
 from .styles import LATEX, TEXT, Text
 
 Item = TypeVar("Item")
-# A function and its arguments, as ``__reduce__`` returns them.
-Recipe = tuple[Callable[..., object], tuple[object, ...]]
 
 
 class Displayed:

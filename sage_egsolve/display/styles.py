@@ -1,10 +1,22 @@
 """Sums and products as text or LaTeX, from one description."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from sage.misc.latex import latex, latex_variable_name
+from sage.modules.free_module_element import FreeModuleElement
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial as UnivariatePolynomial
+from sage.rings.rational_field import QQ
+from sage.structure.element import parent
 
-from ..sage_types import RationalNumber, SageValue, Scalar
+from ..arithmetic.fields import has_parameters, is_parameter_extension, is_parametric
+from ..arithmetic.fractions import in_lowest_terms, with_integer_parts
+from ..sage_types import Polynomial, RationalNumber, SageValue, Scalar
+
+_SCRIPTS = r"(?:[_^]\{[^{}]*\})*"
+_AFTER_WORD = re.compile(rf"(\\mathit\{{\w+\}}{_SCRIPTS}) ?(?=[A-Za-z]|\\mathit)")
+_BEFORE_WORD = re.compile(rf"((?<![\\A-Za-z])[A-Za-z]{_SCRIPTS}) ?(?=\\mathit)")
 
 
 def _is_sum(text: str) -> bool:
@@ -16,6 +28,11 @@ def _is_sum(text: str) -> bool:
     return False
 
 
+def _spaced(formula: str) -> str:
+    """LaTeX drops spaces, so a name of several letters would run into the next one."""
+    return _BEFORE_WORD.sub(r"\1 \\, ", _AFTER_WORD.sub(r"\1 \\, ", formula))
+
+
 class Text:
     """Plain text that Sage could read back."""
 
@@ -25,7 +42,7 @@ class Text:
     equals = " == "
 
     def value(self, value: SageValue) -> str:
-        return repr(value)
+        return repr(in_lowest_terms(value))
 
     def name(self, name: str) -> str:
         return name
@@ -95,7 +112,40 @@ class Latex(Text):
     equals = " = "
 
     def value(self, value: SageValue) -> str:
+        return _spaced(self._formula(in_lowest_terms(value)))
+
+    def _formula(self, value: SageValue) -> str:
+        """Sage's own LaTeX, but for fractions, and for polynomials whose coefficients are fractions."""
+        ring = parent(value)
+        if has_parameters(ring):
+            return self._fraction(value.numerator(), value.denominator())
+        if is_parameter_extension(ring):
+            return self._polynomial(value.lift(), [ring.variable_name()])
+        if isinstance(value, UnivariatePolynomial | MPolynomial) and is_parametric(ring.base_ring()):
+            return self._polynomial(value, ring.variable_names())
+        if isinstance(value, FreeModuleElement) and is_parametric(ring.base_ring()):
+            return self.brackets(r",\,".join(map(self.value, value)))
         return str(latex(value)).strip()
+
+    def _fraction(self, above: Polynomial, below: Polynomial) -> str:
+        if below.is_one():
+            return self._formula(above)
+        if below.base_ring() is QQ:
+            above, below = with_integer_parts(above, below)
+        is_negative = above.number_of_terms() == 1 and self._formula(above).startswith("-")
+        return (
+            "-" * is_negative + rf"\frac{{{self._formula(-above if is_negative else above)}}}{{{self._formula(below)}}}"
+        )
+
+    def _polynomial(self, polynomial: Polynomial, names: Sequence[str]) -> str:
+        terms = {
+            (key,) if isinstance(polynomial, UnivariatePolynomial) else tuple(key): c
+            for key, c in polynomial.dict().items()
+        }
+        return self.sum(
+            self.product(self._formula(terms[key]), " ".join(filter(None, map(self.power, map(self.name, names), key))))
+            for key in sorted(terms, key=lambda key: (sum(key), key), reverse=True)
+        )
 
     def name(self, name: str) -> str:
         return latex_variable_name(name)

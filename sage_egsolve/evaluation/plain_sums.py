@@ -12,7 +12,7 @@ from sage.symbolic.ring import SR
 from ..arithmetic.enclosures import ball, balls, exact_integer
 from ..arithmetic.fields import is_parametric
 from ..errors import LimitError
-from ..expressions.floats import as_spelled
+from ..expressions.deciding import real_sign
 from ..expressions.meanings import Meanings
 from ..limits import Limits, integer
 from ..local.log_series import LogSeries
@@ -51,31 +51,30 @@ def plain_numbers(enclose: Callable[[int], list[Ball]], digits: Argument) -> lis
             asked += asked - digits + _FEWEST_FURTHER_DIGITS
             values = enclose(asked)
     is_real = all(value.imag().contains_zero() for value in values)
-    numbers = [field(0 if value.contains_zero() else value.mid()) for value in values]
+    parts = ((value.real(), value.imag()) for value in values)
+    numbers = [field(*(0 if part.contains_zero() else part.mid() for part in own)) for own in parts]
     return [number.real() for number in numbers] if is_real else numbers
 
 
-def read_constant(z: Argument) -> Expression:
-    if isinstance(z, str) or z is None:
-        raise TypeError(f"a point must be an exact number, a float or a constant such as pi, not {z!r}")
-    return as_spelled(SR(z))
+def _constant(value: Expression) -> Expression:
+    if value.variables():
+        raise ValueError(f"a number needs a value for {value.variables()[0]}; subs() gives it one")
+    return value
 
 
 def enclosed(value: Scalar | Expression, meanings: Meanings, bits: int) -> Ball:
     if value.parent() is not SR and is_parametric(value.parent()):
         value = meanings(value)
-    if value.parent() is SR and value.variables():
-        raise ValueError(f"a number needs a value for {value.variables()[0]}; subs() gives it one")
-    return ball(value, bits)
+    return ball(_constant(value) if value.parent() is SR else value, bits)
 
 
 def _log_size(value: Ball) -> float:
     return float(value.above_abs().upper().log2())
 
 
-def _sum(value: LogSeries, t: Ball, wanted: int, meanings: Meanings, limits: Limits) -> list[Ball]:
+def _sum(value: LogSeries, t: Ball, log: Ball, wanted: int, meanings: Meanings, limits: Limits) -> list[Ball]:
     field = t.parent()
-    bits, log = field.precision(), t.log()
+    bits = field.precision()
     root = t if value.ramification == 1 else (log / value.ramification).exp()
     start = min((series.start for part in value.parts for series in part if series), default=0)
     exponent = enclosed(value.root.value, meanings, bits) + start
@@ -109,18 +108,27 @@ def _sum(value: LogSeries, t: Ball, wanted: int, meanings: Meanings, limits: Lim
 
 
 def _at_origin(value: LogSeries, meanings: Meanings, bits: int) -> list[Ball]:
-    exponent = enclosed(value.root.value, meanings, bits)
-    if not value.exponential and exponent.real() > 0:
+    exponent = value.root.value
+    if not value.exponential and real_sign(_constant(meanings.alone(exponent))) > 0:
         return [balls(bits).zero()] * value.size
-    if value.exponential or not exponent.is_zero() or any(series[0] for part in value.parts[1:] for series in part):
+    if value.exponential or exponent or any(series[0] for part in value.parts[1:] for series in part):
         raise ValueError("the solution has no limit at the expansion point")
     return [enclosed(series[0], meanings, bits) for series in value.parts[0]]
 
 
 def summed(
-    summands: list[tuple[Expression, LogSeries]], t: Expression, digits: Argument, meanings: Meanings, limits: Limits
+    summands: list[tuple[Expression, LogSeries]],
+    t: Expression,
+    digits: Argument,
+    meanings: Meanings,
+    limits: Limits,
+    is_inverted: bool,
 ) -> list[Ball]:
-    """Σ weight·value at ``t``. The radii hold the rounding errors, and a guess at the tails."""
+    """
+    Σ weight·value at ``t``. The radii hold the rounding errors, and a guess at the tails.
+
+    With ``is_inverted`` the principal branches are those of 1/t.
+    """
     wanted = ceil(integer(digits, "digits", 1) * log2(10))
     bits = wanted + _GUARD_BITS
     if t.is_infinity():
@@ -131,7 +139,14 @@ def summed(
         for given, value in summands:
             if not (weight := enclosed(SR(given), meanings, bits)).is_zero():
                 own = (
-                    _sum(value, point, bits - _GUARD_BITS // 2, meanings, limits)
+                    _sum(
+                        value,
+                        point,
+                        -(~point).log() if is_inverted else point.log(),
+                        bits - _GUARD_BITS // 2,
+                        meanings,
+                        limits,
+                    )
                     if not point.is_zero()
                     else _at_origin(value, meanings, bits)
                 )

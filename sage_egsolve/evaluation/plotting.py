@@ -57,8 +57,10 @@ def plot_sums(
     interval: tuple[Argument, ...],
     part: str | None,
     options: dict[str, Argument],
-    continued: Continued | None = None,
+    continued: Continued | None,
+    check: Callable[[Argument, Argument], None],
 ) -> Graphics:
+    """``check`` is given the ends of the interval, if the partial sums are drawn alone."""
     # Imported late: it loads matplotlib.
     from sage.plot.plot import plot
 
@@ -85,5 +87,6 @@ def plot_sums(
         options = {"linestyle": "--", "legend_label": labels} | options
     picture = plot(curves if len(curves) > 1 else curves[0], (low, high), **options)
     if not continued:
+        check(low, high)
         return picture
     return _beside(_continued_curves(continued, float(low), float(high), part or "real", len(sums)), picture, options)

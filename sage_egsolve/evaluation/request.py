@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 from sage.symbolic.ring import SR
 
 from ..expressions.meanings import Meanings
+from ..expressions.near_singular import Critical
+from ..expressions.user_numbers import exact_expression, exact_points
 from ..limits import Limits
 from ..local.log_series import LogSeries, is_sequence
+from ..local.singular_points import critical_of
 from ..sage_types import Argument, Ball, Expression, FloatingNumber
 from .certified import certified_values
-from .plain_sums import no_bound, plain_numbers, read_constant, summed
+from .plain_sums import no_bound, plain_numbers, summed
 from .witness import Witness
 
 
@@ -30,6 +33,11 @@ class Evaluation:
         if not isinstance(self.certified, bool):
             raise TypeError(f"certified must be True or False, not {self.certified!r}")
 
+    def exact(self, critical: Callable[[], Critical]) -> "Evaluation":
+        """With exact numbers for the floats among its points."""
+        *path, z = exact_points([*(() if self.path is None else self.path), self.z], critical)
+        return replace(self, z=z, path=None if self.path is None else path)
+
     def path_from(self, start: Argument) -> list[Argument]:
         """The given path may leave out its ends."""
         return [start, *(() if self.path is None else self.path), self.z]
@@ -40,13 +48,22 @@ class Evaluation:
         return plain_numbers(lambda digits: enclose(replace(self, digits=digits)), self.digits)
 
     def uncertified(
-        self, summands: list[tuple[Expression, LogSeries]], t: Expression, meanings: Meanings, obstacle: str
+        self,
+        summands: list[tuple[Expression, LogSeries]],
+        t: Expression,
+        meanings: Meanings,
+        obstacle: str,
+        is_inverted: bool = False,
     ) -> list[Ball]:
         if self.certified:
             raise ValueError(no_bound(obstacle))
         if self.path is not None:
             raise ValueError(f"a series that is only summed cannot follow a path, and here {obstacle}")
-        return summed(summands, t, self.digits, meanings, self.limits)
+        return summed(summands, t, self.digits, meanings, self.limits, is_inverted)
+
+
+def critical_for(witness: Witness | None) -> Critical:
+    return critical_of(witness.problem) if witness and witness.terms.is_exact else Critical(SR.symbol(), [])
 
 
 def irregular(point: Argument) -> str:
@@ -67,7 +84,7 @@ def columns(values: list[LogSeries], witnesses: list[Witness | None], request: E
     if not values:
         return []
     if (obstacle := _obstacle(first := witnesses[0], request.limits)) is not None or first is None:
-        t = SR.zero() if request.certified else read_constant(request.z)
+        t = SR.zero() if request.certified else exact_expression(request.z, "a point")
         return [request.uncertified([(1, value)], t, Meanings(), str(obstacle)) for value in values]
     solutions = [witness.value for witness in witnesses if witness]
     path = request.path_from(0)

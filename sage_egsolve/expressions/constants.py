@@ -19,11 +19,11 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
+from ..arithmetic.atoms import atoms_of, degree_bound, joined, number_field, rational_value
 from ..arithmetic.fields import degree_over_ground, fresh_name
 from ..arithmetic.promotion import parameter_field
 from ..limits import Limits
 from ..sage_types import Expression, RationalNumber, Scalar
-from .algebraic import atoms_of, degree_bound, joined, number_field, rational_value
 from .floats import has_floats
 from .meanings import Meanings
 from .radicals import adjoin_radical, radical_name

@@ -24,8 +24,10 @@ from ..sage_types import Expression, Scalar
 from . import elementary
 from .branches import check_expansion
 from .constants import Constants, NewConstant, with_exact_constants
+from .deciding import is_positive
 from .failures import BranchPoint, no_expansion, with_roots
 from .floats import refuse_o_terms
+from .holonomic import taylor_coefficients
 from .linear_forms import function_of
 from .log_sums import LogSum, Monomial, log_power, log_product, log_sum_of, needed_root
 
@@ -270,9 +272,9 @@ class Expander:
 
     def _sign(self, expression: Expression, leading: Scalar, is_two_sided: bool) -> int:
         value = self._constants.meanings(leading)
-        if not (is_two_sided or self._is_real_end) or not (bool(value > 0) or bool(value < 0)):
+        if not (is_two_sided or self._is_real_end) or not (is_positive(value) or is_positive(-value)):
             raise no_expansion(expression, "no Laurent expansion")
-        return 1 if value > 0 else -1
+        return 1 if is_positive(value) else -1
 
     def _circular(self, expression: Expression, name: str, argument: Series) -> Series:
         centre, small = self._split(expression, argument)
@@ -327,7 +329,11 @@ class Expander:
 
     def _taylor(self, expression: Expression, function: Expression, z: Expression, argument: Series) -> Series:
         """Any other function: ask Sage for its expansion, which is slow, and compose."""
+        if has_pole(argument):
+            raise no_expansion(expression, "an infinite argument, and no known expansion,")
         centre, small = self._split(expression, argument)
+        if (recurrent := taylor_coefficients(function, z, centre, self._constants)) is not None:
+            return elementary.composition(recurrent, small)
         local = function.subs({z: centre + z})
         terms = _laurent_terms(expression, local, z)
         lowest = min([0, *terms(1)])

@@ -1,15 +1,19 @@
 """Elements of the fields of constants as symbolic expressions."""
 
+from operator import pow
+
 from sage.functions.log import exp
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.symbolic.constants import I, pi
-from sage.symbolic.operators import add_vararg
+from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
+from ..arithmetic.atoms import rational_value
 from ..arithmetic.embeddings import complex_value
+from ..arithmetic.enclosures import ball, balls, expression_ball, only_integer
 from ..arithmetic.factors import square_part
 from ..arithmetic.fields import (
     has_parameters,
@@ -22,8 +26,7 @@ from ..sage_types import AlgebraicNumber, Expression, Field, Scalar
 
 # Longer polynomials take too long to factor for the sake of reading.
 _MOST_FACTORED_TERMS = 60
-# A longer number in both parts of a fraction is always cancelled.
-_LONGEST_NUMBER = 8
+_FIRST_BITS, _LAST_BITS = 64, 2**15
 
 
 def radicals(coefficients: list[Expression]) -> list[Expression]:
@@ -36,6 +39,21 @@ def radicals(coefficients: list[Expression]) -> list[Expression]:
     if all(c.is_trivial_zero() for c in coefficients[1:-1]):
         return [(-coefficients[0]) ** QQ((1, degree)) * exp(2 * pi * I * k / degree) for k in range(degree)]
     return []
+
+
+def _roots_of_unity_as_powers(expression: Expression) -> Expression:
+    operation, operands = expression.operator(), expression.operands()
+    if operation is exp and (turns := rational_value(operands[0] / (I * pi))) is not None:
+        return SR(-1) ** turns
+    if operation in (add_vararg, mul_vararg, pow) and expression.has(pi):
+        return operation(*map(_roots_of_unity_as_powers, operands))
+    return expression
+
+
+def exponential_of(argument: Expression) -> Expression:
+    """Sage writes exp as cosh − sinh if it meets both π and i inside, and then all digits of a small value cancel."""
+    value = exp(argument := _roots_of_unity_as_powers(argument))
+    return exp(argument, hold=True) if value.operator() is add_vararg else value
 
 
 def _has_sum(expression: Expression) -> bool:
@@ -52,15 +70,33 @@ def algebraic_expression(value: AlgebraicNumber) -> Expression:
         candidates = [sign * root.sqrt() for root in radicals([SR(c) for c in minimal.list()[::2]]) for sign in (1, -1)]
     if not candidates and minimal.degree() <= 4:
         # Long, but Sage can crash on an element of QQbar in an exponent.
-        return SR(value.radical_expression())
-    return next((c for c in candidates if QQbar(c) == value), SR(value))
+        z = SR.var("x")
+        candidates = minimal(z).roots(z, multiplicities=False)
+    return _equal_root(value, candidates) if len(candidates) == minimal.degree() else SR(value)
+
+
+def _equal_root(value: AlgebraicNumber, roots: list[Expression]) -> Expression:
+    """Among all its conjugates, the one that balls cannot tell from it."""
+    bits = _FIRST_BITS
+    while len(roots) > 1 and bits <= _LAST_BITS:
+        own = ball(value, bits)
+        roots, bits = [root for root in roots if expression_ball(root, bits, {}).overlaps(own)], 2 * bits
+    return roots[0] if len(roots) == 1 else SR(value)
+
+
+def _half_turns(number: AlgebraicNumber, degree: int) -> int:
+    """The k for which a root of a rational number has the argument kπ/degree."""
+    bits = _FIRST_BITS
+    while (k := only_integer(balls(bits)(ball(number, bits).arg()) * degree / balls(bits).pi())) is None:
+        bits *= 2
+    return k
 
 
 def _shortest(value: Scalar) -> Expression:
     """An element of a number field by itself; the root of a rational number as a real root times a root of 1."""
     minimal, number = value.absolute_minpoly(), complex_value(value)
     if minimal.degree() > 2 and minimal.number_of_terms() == 2:
-        turns = (number.n(100).arg() / pi.n(100) * minimal.degree()).round() / minimal.degree()
+        turns = QQ((_half_turns(number, minimal.degree()), minimal.degree()))
         return SR(abs(minimal[0])) ** QQ((1, minimal.degree())) * exp(I * pi * turns)
     return algebraic_expression(number)
 
@@ -95,8 +131,7 @@ class Meanings:
                 summands[1] = min(summands[1], self(-value[1] * field.modulus()[0]) / root, key=lambda e: len(str(e)))
             return sum(summands, SR.zero())
         if has_parameters(field):
-            if field.ngens() > 1 and (self._tidies or len(str(value.denominator().lc())) > _LONGEST_NUMBER):
-                value = normalised(value)
+            value = normalised(value)
             return self._factored(value.numerator()) / self._factored(value.denominator())
         if isinstance(value, Polynomial | MPolynomial):
             return self._polynomial(value)

@@ -1,5 +1,6 @@
-"""Numerical values of symbolic expressions, for checks that can only refuse a result, never make one."""
+"""Values of symbolic expressions, with fixed pseudo-random numbers for their symbols: as balls, and as floats."""
 
+from collections.abc import Iterator
 from random import Random
 
 from sage.rings.complex_mpfr import ComplexField
@@ -7,13 +8,12 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.assumptions import assumptions
 from sage.symbolic.ring import SR
 
-from ..sage_types import Expression, FloatingNumber, SageValue
+from ..arithmetic.enclosures import expression_ball
+from ..sage_types import Ball, Expression, FloatingNumber, RationalNumber, SageValue
 from .linear_forms import formal_calls, function_of
 
 BITS = 2500
 _REGIONS = 12
-# A value this small is not told from zero. The working precision leaves ample room for cancellation.
-NEGLIGIBLE = QQ(10) ** -100
 
 
 def approximate(number: SageValue, bits: int) -> FloatingNumber:
@@ -32,6 +32,10 @@ def _without_formal_functions(expression: Expression) -> Expression:
     return expression
 
 
+def _values(expression: Expression) -> dict[Expression, RationalNumber]:
+    return {s: QQ((Random(str(s)).randrange(10**5, 10**6), 1000003)) for s in expression.variables()}
+
+
 def sample(
     expression: Expression, given: dict[Expression, SageValue] | None = None, bits: int = BITS
 ) -> FloatingNumber:
@@ -41,31 +45,27 @@ def sample(
     It is ``None`` if Sage finds none.
     """
     expression = _without_formal_functions(expression)
-    values = {s: QQ((Random(str(s)).randrange(10**5, 10**6), 1000003)) for s in expression.variables()}
     try:
-        numbers = {symbol: approximate(value, bits) for symbol, value in (values | (given or {})).items()}
+        numbers = {symbol: approximate(value, bits) for symbol, value in (_values(expression) | (given or {})).items()}
         value = ComplexField(bits)(expression.subs(numbers).n(bits))
     except (TypeError, ValueError, ArithmeticError, NotImplementedError, RuntimeError):
         return None
     return None if value.is_NaN() or value.is_infinity() else value
 
 
-def vanishes_by_region(expression: Expression) -> list[bool]:
-    """Whether it vanishes, at some real values of the symbols; of both signs, unless one is assumed."""
-    random, verdicts = Random(0), []
-    assumed = {s: 1 if s > 0 else -1 if s < 0 else 0 for s in expression.variables()} if assumptions() else {}
+def enclosure(expression: Expression, bits: int, given: dict[Expression, RationalNumber] | None = None) -> Ball | None:
+    """As :func:`sample`, but certified, and possibly infinite. It is ``None`` if Arb lacks a function."""
+    expression = _without_formal_functions(expression)
+    try:
+        return expression_ball(expression, bits, {str(s): v for s, v in (_values(expression) | (given or {})).items()})
+    except (TypeError, ValueError, NotImplementedError, AttributeError):
+        return None
+
+
+def regions(expression: Expression) -> Iterator[dict[Expression, RationalNumber]]:
+    """Some real values of the symbols; of both signs, unless one is assumed."""
+    random, symbols = Random(0), expression.variables()
+    assumed = {s: 1 if s > 0 else -1 if s < 0 else 0 for s in symbols} if assumptions() else {}
     for _ in range(_REGIONS):
-        signs = {s: assumed.get(s) or random.choice((1, -1)) for s in expression.variables()}
-        value = sample(expression, {s: sign * QQ((random.randrange(1, 10**6), 10**5)) for s, sign in signs.items()})
-        verdicts.append(value is not None and abs(value) <= NEGLIGIBLE)
-    return verdicts
-
-
-def is_clearly_nonzero(expression: Expression) -> bool:
-    value = sample(expression)
-    return value is not None and abs(value) > NEGLIGIBLE
-
-
-def is_clearly_no_integer(expression: Expression) -> bool:
-    value = sample(expression)
-    return value is not None and abs(value - value.real().round()) > NEGLIGIBLE
+        signs = {s: assumed.get(s) or random.choice((1, -1)) for s in symbols}
+        yield {s: sign * QQ((random.randrange(1, 10**6), 10**5)) for s, sign in signs.items()}

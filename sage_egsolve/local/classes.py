@@ -7,46 +7,49 @@ from sage.misc.verbose import get_verbose, verbose
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 from sage.structure.element import parent
+from sage.symbolic.ring import SR
 
+from ..arithmetic.atoms import is_small_algebraic
 from ..arithmetic.closure import into_closure
-from ..arithmetic.embeddings import approximate_value, complex_value
+from ..arithmetic.comparison import Ordered
 from ..arithmetic.exponentials import Exponential
 from ..arithmetic.extensions import Conjugate, Root, conjugates, root_in
 from ..arithmetic.factors import as_rational
-from ..arithmetic.fields import is_algebraic_closure, is_parametric
+from ..arithmetic.fields import is_number_field, is_parametric
 from ..arithmetic.promotion import embeds
 from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series
+from ..expressions.deciding import is_zero
 from ..expressions.meanings import Meanings
+from ..expressions.user_numbers import exact_number
 from ..limits import Limits
 from ..recurrence.elimination import Elimination
-from ..sage_types import Argument, Field, RationalNumber, Scalar
+from ..sage_types import Argument, Field, Scalar
 from ..solver.exponents import ExponentClass, class_roots
 from ..solver.plain import Monomial
 from ..solver.spaces import Space
 from .log_series import LogSeries
 
 
-def exponent_key(exponent: Scalar) -> tuple[RationalNumber, ...]:
+def exponent_key(exponent: Scalar) -> tuple[int] | tuple[int, Ordered]:
     """Sorts numbers by real and then imaginary part, and before all exponents with parameters."""
-    field = exponent.parent()
-    if not is_algebraic_closure(field) and (rational := as_rational(exponent)) is not None:
-        return (0, rational, 0)
-    if is_parametric(field):
-        return (1,)
-    # Rounded, since deciding that two real parts are equal would take a splitting field.
-    value = approximate_value(exponent, 200)
-    return (0, *((part * 2**100).round() / 2**100 for part in (value.real(), value.imag())))
+    if is_parametric(exponent.parent()):
+        return (1,) if (rational := as_rational(exponent)) is None else (0, Ordered(rational))
+    return (0, Ordered(exponent))
 
 
 def is_same_number(exponent: Scalar, other: Argument) -> bool:
-    field = exponent.parent()
+    """``other`` is a user's number."""
+    field, other = exponent.parent(), exact_number(other)
     if is_parametric(field) or embeds(parent(other), field):
         return bool(exponent == other)
+    if parent(other) is SR and not is_small_algebraic(other):
+        return is_zero(Meanings().alone(exponent) - other)
     try:
-        return bool(complex_value(exponent) == QQbar(other))
+        number = other if is_number_field(parent(other)) else QQbar(other)
     except (TypeError, ValueError):
         return False
+    return Ordered(exponent) == Ordered(number)
 
 
 def conjugate_root(root: Root, conjugate: Conjugate) -> Root:

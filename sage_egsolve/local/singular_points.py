@@ -1,14 +1,29 @@
 """The singular points of an exact system, as values for the user."""
 
+from functools import cache, partial
+from operator import itemgetter
+
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
 
+from ..arithmetic.comparison import Ordered
 from ..arithmetic.embeddings import complex_value
 from ..arithmetic.extensions import adjoin_root, conjugates
+from ..arithmetic.factors import rational_norm
 from ..arithmetic.fields import is_parametric
+from ..arithmetic.fractions import in_lowest_terms
 from ..expressions.meanings import Meanings
+from ..expressions.near_singular import Critical
 from ..sage_types import Polynomial, SageValue
 from .classes import exponent_key
+from .problem import LocalProblem
+
+
+def critical_of(local: LocalProblem) -> Critical:
+    """What a user's float is compared with."""
+    meanings, variable = Meanings(), SR.var(local.terms.functions.variable_name())
+    return Critical(variable, [[meanings(factor) for factor in local.singular_factors()]])
 
 
 def singular_points(factors: list[Polynomial]) -> tuple[SageValue, ...]:
@@ -16,7 +31,7 @@ def singular_points(factors: list[Polynomial]) -> tuple[SageValue, ...]:
     for factor in factors:
         field = factor.base_ring()
         if factor.degree() == 1:
-            points.append(-factor[0])
+            points.append((exponent_key(-factor[0]), in_lowest_terms(-factor[0])))
         elif is_parametric(field):
             root, meanings = adjoin_root(field, factor), Meanings()
             roots = [meanings.root(copy.field) for copy in conjugates(root, 1)]
@@ -24,5 +39,7 @@ def singular_points(factors: list[Polynomial]) -> tuple[SageValue, ...]:
             others += [root.value] if meanings.is_unsolved(root.field) else roots
         else:
             embedded = factor if field is QQ else QQbar["x"]([complex_value(c) for c in factor.list()])
-            points += embedded.roots(QQbar, multiplicities=False)
-    return (*sorted(points, key=exponent_key), *others)
+            # Sage would build a field for each root to find its polynomial.
+            norm = cache(partial(rational_norm, factor))
+            points += [((0, Ordered(root, norm)), root) for root in embedded.roots(QQbar, multiplicities=False)]
+    return (*(point for _, point in sorted(points, key=itemgetter(0))), *others)

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from math import ceil, inf, log2
 
-from ..arithmetic.enclosures import balls
+from ..arithmetic.enclosures import balls, is_finite, radius
 from ..limits import Limits, integer
 from ..sage_types import Argument, Ball, BallMatrix
 from .matrices import BOUNDS, Imprecise
-from .matrices import log2 as bound_log2
 
 _GUARD_BITS = 48
 _SHOWN_GUARD_BITS = 8
@@ -19,11 +18,18 @@ def bits_for(digits: Argument, limits: Limits) -> int:
     return ceil(digits * log2(10))
 
 
+def is_accurate(value: Ball, digits: int) -> bool:
+    return bool(2 * BOUNDS(radius(value)) * BOUNDS(10) ** digits <= BOUNDS(value.below_abs()).max(1))
+
+
 def _missing_bits(value: Ball, bits: int) -> float:
-    if not (value.real().is_finite() and value.imag().is_finite()):
+    """It is 0 only with a proof. Otherwise it only chooses the next precision."""
+    if not is_finite(value):
         return inf
-    # One more bit covers the rounding in this test, and either meaning of the radius of a complex ball.
-    return bound_log2(BOUNDS(value.rad()) / BOUNDS(value.below_abs()).max(1)) + bits + 2
+    # One more bit covers Sage's ``rad()``, which is twice the larger radius of the two parts.
+    excess = BOUNDS(radius(value)) * BOUNDS(2) ** (bits + 1) / BOUNDS(value.below_abs()).max(1)
+    # The accuracy of a ball is an integer, where its radius may be beyond the range of floats.
+    return 0 if excess <= 1 else max(1, -BOUNDS.one().add_error(excess).accuracy() + 1)
 
 
 def accurately(compute: Callable[[int], list[BallMatrix]], digits: Argument, limits: Limits) -> list[BallMatrix]:

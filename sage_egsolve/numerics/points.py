@@ -11,11 +11,12 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 from sage.symbolic.ring import SR
 
+from ..arithmetic.atoms import is_small_algebraic, rational_value
 from ..arithmetic.embeddings import complex_value
-from ..arithmetic.enclosures import ball, balls
+from ..arithmetic.enclosures import ball, balls, radius
 from ..arithmetic.fields import is_algebraic_closure, is_number_field
 from ..errors import LimitError
-from ..expressions.floats import as_spelled
+from ..expressions.user_numbers import exact_expression
 from ..sage_types import AlgebraicNumber, Argument, Ball, Bound, Expression, Field, RationalNumber
 from .matrices import BOUNDS
 
@@ -35,7 +36,7 @@ class Point:
         self._exact = exact
         self._name = name
         self.rational: RationalNumber | None = None
-        # That of a user's point which is not known to be algebraic.
+        # That of a user's symbolic point.
         self.expression: Expression | None = None
 
     @staticmethod
@@ -166,11 +167,14 @@ def dyadic_below(bound: Bound, bits: int = 4) -> RationalNumber:
     return (mantissa >> cut) * QQ(2) ** (exponent + cut)
 
 
-def _algebraic_point(value: AlgebraicNumber, name: object) -> Point:
-    value = QQbar(value)
-    guess = value.real().n(4 * _FIRST_BITS).nearby_rational(max_denominator=2**_FIRST_BITS)
-    is_near = ball(value, 4 * _FIRST_BITS).overlaps(ball(guess, 3 * _FIRST_BITS))
-    return Point.of(guess if is_near and value == guess else value, name)
+def _as_rational(point: Point) -> Point:
+    """The point itself, unless it is a short rational number. Exact arithmetic runs only where that is likely."""
+    value = point.ball(4 * _FIRST_BITS)
+    if not (radius(value) < QQ(2) ** (-2 * _FIRST_BITS) and abs(value) < QQ(2) ** _FIRST_BITS):
+        return point
+    guess = value.real().mid().nearby_rational(max_denominator=2**_FIRST_BITS)
+    is_rational = value.overlaps(ball(guess, 3 * _FIRST_BITS)) and point.exact == guess
+    return Point.of(guess, str(point)) if is_rational else point
 
 
 def require_embedding(field: Field) -> None:
@@ -179,7 +183,7 @@ def require_embedding(field: Field) -> None:
 
 
 def read_point(given: Argument) -> Point | End:
-    """A float is read as the decimal that it spells."""
+    """For a float that may be a singular point, ``exact_points`` comes first."""
     field = parent(given)
     if field is SR and given.is_infinity():
         if not given.is_numeric() and str(given) not in ("Infinity", "+Infinity", "-Infinity"):
@@ -191,19 +195,15 @@ def read_point(given: Argument) -> Point | End:
         return Point.of(QQ(given))
     if hasattr(field, "ngens") and (is_algebraic_closure(field) or is_number_field(field)):
         require_embedding(field)
-        return _algebraic_point(complex_value(given), given)
-    try:
-        if isinstance(given, str) or given is None:
-            raise TypeError
-        value = as_spelled(SR(given))
-    except TypeError:
-        raise TypeError(f"a point must be an exact number, a float or a constant such as pi, not {given!r}") from None
+        return _as_rational(Point.of(QQbar(complex_value(given)), given))
+    value = exact_expression(given, "a point")
     if value.variables():
         raise ValueError(f"the point {given} has the free parameter {value.variables()[0]}")
-    try:
-        return _algebraic_point(QQbar(value), given)
-    except (TypeError, ValueError, NotImplementedError):
-        ball(value, _FIRST_BITS)
-        point = Point(partial(ball, value), None, given)
-        point.expression = value
-        return point
+    if (rational := rational_value(value)) is not None:
+        return Point.of(rational, given)
+    # Arb encloses it. It is made algebraic only if a question needs that, and if its degree allows it.
+    ball(value, _FIRST_BITS)
+    is_algebraic = is_small_algebraic(value)
+    point = Point(partial(ball, value), partial(QQbar, value) if is_algebraic else None, given)
+    point.expression = value
+    return _as_rational(point) if is_algebraic else point

@@ -1,8 +1,10 @@
 """Paths as users give them, and their transition matrices."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ..expressions.near_singular import Critical
+from ..expressions.user_numbers import exact_points
 from ..limits import Limits
 from ..local.log_series import is_sequence
 from ..sage_types import Argument, BallMatrix
@@ -14,10 +16,11 @@ from .points import End, Inseparable, Point, read_point, undecided_geometry
 from .system import NumericSystem
 
 
-def read_path(path: Argument) -> list[Point | End]:
+def read_path(path: Argument, critical: Callable[[], Critical] | None = None) -> list[Point | End]:
+    """``critical`` gives the singular points, which a float may stand for."""
     if not is_sequence(path) or not len(path):
         raise TypeError(f"a path must be a list of points, not {path!r}")
-    return list(map(read_point, path))
+    return list(map(read_point, exact_points(list(path), critical) if critical else path))
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from sage.functions.log import exp, log
+from sage.functions.log import log
 from sage.modules.free_module_element import vector
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
@@ -20,7 +20,7 @@ from ..arithmetic.fields import is_parameter_extension, is_parametric
 from ..display.objects import DisplayedObject
 from ..display.styles import TEXT, Text
 from ..expressions.linear_forms import formal_calls
-from ..expressions.meanings import Meanings
+from ..expressions.meanings import Meanings, exponential_of
 from ..sage_types import Expression, Field, Ring, SageVector, Scalar
 from .abridging import Abridger, is_constant
 
@@ -107,7 +107,7 @@ class LocalVariable:
         total *= self.base ** (self.sign * meanings.alone(piece.exponent))
         if not piece.exponential:
             return total
-        return total * exp(self.exponential_part(piece.exponential, piece.ramification, meanings))
+        return total * exponential_of(self.exponential_part(piece.exponential, piece.ramification, meanings))
 
 
 def constant_names(count: int, taken: Iterable[str]) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from sage.matrix.constructor import matrix
 
+from ..arithmetic.fractions import in_lowest_terms
 from ..display.objects import DisplayedObject
 from ..display.styles import Text
 from ..limits import integer
@@ -63,7 +64,7 @@ class Recurrence(DisplayedObject):
         k = integer(k, "k")
         if k < self._start or (self._stop is not None and k >= self._stop):
             return matrix(self._ring, self._size, self._size)
-        return self._lags(k)
+        return in_lowest_terms(self._lags(k))
 
     def leading_matrix(self) -> SageMatrix:
         r"""

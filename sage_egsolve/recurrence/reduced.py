@@ -8,6 +8,7 @@ from sage.rings.integer import Integer
 
 from ..arithmetic.extensions import Conjugate, Root, adjoin_root, conjugates
 from ..arithmetic.factors import irreducible_factors
+from ..arithmetic.fractions import in_lowest_terms
 from ..arithmetic.series import Series
 from ..display.objects import DisplayedList, DisplayedObject
 from ..display.styles import Text
@@ -64,7 +65,7 @@ class EliminationStep(DisplayedObject):
             (-1, n)
         """
         terms = self._step.replaced.terms
-        return vector(terms.ring, [self._step.dependency.get(j, 0) for j in range(terms.size)])
+        return in_lowest_terms(vector(terms.ring, [self._step.dependency.get(j, 0) for j in range(terms.size)]))
 
     def shift(self) -> Integer:
         r"""
@@ -116,7 +117,7 @@ class Constraint(DisplayedObject):
             sage: [QQbar(c.index()) for c in A.matrix([[theta^2 - 2, x], [1, 0]]).eg().constraints()]
             [-1.414213562373095?, 1.414213562373095?]
         """
-        return self._conjugate.convert(self._root.value)
+        return in_lowest_terms(self._conjugate.convert(self._root.value))
 
     def coefficient(self, k: int) -> SageVector:
         r"""
@@ -134,7 +135,9 @@ class Constraint(DisplayedObject):
         terms, root = self._equation.terms, self._root
         row = [self._equation.term(k).get(j, terms.ring.zero()) for j in range(terms.size)]
         values = [root.mapped(entry)(root.value - k) for entry in row]
-        return vector(self._conjugate.field, [self._conjugate.convert(root.field(value)) for value in values])
+        return vector(
+            self._conjugate.field, [in_lowest_terms(self._conjugate.convert(root.field(value))) for value in values]
+        )
 
     def _format(self, style: Text) -> str:
         stop = self._equation.stop
@@ -191,7 +194,7 @@ class ReducedRecurrence(Recurrence):
             sage: A.matrix([[theta, x], [1, x*theta]]).eg().indicial_polynomial().factor()
             n * (n^2 + n - 1)
         """
-        return self._determinant
+        return in_lowest_terms(self._determinant)
 
     def steps(self) -> DisplayedList[EliminationStep]:
         r"""

@@ -103,7 +103,7 @@ class Basis(DisplayedList[Item]):
             sage: (A.D()^2 + 1).regular_solutions().evaluate(1, 10, certified=False)
             [0.5403023059 0.8414709848]
         """
-        request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits))
+        request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits)).exact(self._operator._critical)
         values = [member.owner.value(member.leading) for member in members_in_order(self._classes)]
         witnesses: list[Witness | None] = [own_witness(self._operator._local, value) for value in values]
         entries = request.numbers(lambda own: [c for row in zip(*columns(values, witnesses, own)) for c in row])

@@ -4,10 +4,11 @@ from operator import methodcaller
 
 from sage.rings.rational_field import QQ
 
-from ..display.objects import Recipe
 from ..display.styles import Text
+from ..expressions.deciding import is_zero
+from ..expressions.user_numbers import exact_expression
 from ..local.classes import Member, SolutionClass, is_same_number
-from ..sage_types import Argument, Expression, RationalNumber, Scalar
+from ..sage_types import Argument, Expression, RationalNumber, Recipe, Scalar
 from .operators import Operator
 from .regular_basis import RegularBasis
 from .solution import Solution
@@ -67,7 +68,7 @@ class FormalBasis(RegularBasis):
             exp(x^-1)*(1 + O(x^7))
         """
         for _, solution in self._beginning_with(exponent, log_power, component):
-            if (solution.exponential_part() - exponential_part).is_zero():
+            if is_zero(solution.exponential_part() - exact_expression(exponential_part)):
                 return solution
         raise ValueError(
             f"no basis solution with the exponential part {exponential_part} begins with "

@@ -8,7 +8,10 @@ from sage.rings.integer import Integer
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 
+from ..arithmetic.fields import is_parametric
+from ..arithmetic.fractions import in_lowest_terms
 from ..arithmetic.series import Series
+from ..display.styles import LATEX, Text
 from ..limits import Limits, integer
 from ..local.classes import SolutionClass
 from ..local.genericity import Conditions
@@ -27,6 +30,7 @@ from .operators import Operator
 from .solution import lazy_value
 
 _LONGEST_DENSE = 10**6
+_SHOWN_TERMS = 7
 
 
 class LaurentBasis(Basis[SageSeries | SageVector]):
@@ -60,6 +64,20 @@ class LaurentBasis(Basis[SageSeries | SageVector]):
         conditions.of_classes(regular)
         conditions.of_laurent_solutions(regular)
         return conditions
+
+    def _format(self, style: Text) -> str:
+        if style is not LATEX or not is_parametric(self._terms.field):
+            return super()._format(style)
+        # Sage's own LaTeX for a lazy series has fractions inside fractions.
+        x, stops = (
+            style.name(self._variable),
+            (leading[0] + _SHOWN_TERMS for o in self._classes for leading in o.space.heads),
+        )
+        texts = [
+            [style.series(x, sorted(s.terms_below(s.stop or n).items()), n if s.stop is None else None) for s in parts]
+            for parts, n in zip(self._components, stops)
+        ]
+        return style.sequence([style.vector(own) if self._is_vector else own[0] for own in texts])
 
     def fundamental_matrix(self, prec: int = 6) -> SageMatrix:
         r"""
@@ -143,11 +161,11 @@ def laurent_series(ring: Ring, terms: dict[int, Scalar], precision: int) -> Sage
     """The element of a ring of Laurent series with the given terms and O-term."""
     low = min(terms, default=precision)
     polynomials = ring.polynomial_ring()
-    head = polynomials({n - low: c for n, c in terms.items()})
+    head = polynomials({n - low: in_lowest_terms(c) for n, c in terms.items()})
     return ring(ring.power_series_ring()(head, precision - low)).shift(low)
 
 
 def _polynomial(ring: Ring, series: Series, stop: int | None) -> Polynomial:
     terms = {} if stop is None else series.terms_below(stop)
     low = min(terms, default=0)
-    return ring(ring.polynomial_ring()({n - low: c for n, c in terms.items()})).shift(low)
+    return ring(ring.polynomial_ring()({n - low: in_lowest_terms(c) for n, c in terms.items()})).shift(low)

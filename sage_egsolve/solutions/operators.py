@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from ..expressions.near_singular import Critical
 from ..local.problem import LocalProblem
 
 
@@ -11,3 +12,5 @@ class Operator(Protocol):
 
     @property
     def _local(self) -> LocalProblem: ...
+
+    def _critical(self) -> Critical: ...

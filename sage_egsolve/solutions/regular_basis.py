@@ -8,7 +8,7 @@ from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ..display.objects import Recipe
+from ..arithmetic.fractions import in_lowest_terms
 from ..display.styles import Text
 from ..expressions.meanings import Meanings
 from ..limits import integer
@@ -17,6 +17,7 @@ from ..printing.expansion import Expansion, LocalVariable, legend
 from ..sage_types import (
     Argument,
     Degree,
+    Recipe,
     SageMatrix,
     Scalar,
 )
@@ -119,7 +120,7 @@ class RegularBasis(Basis[Solution]):
             sage: ((2*theta - 1)*(theta - 1)*(theta - 3) + x).regular_solutions().exponents(multiplicities=True)
             [(1/2, 1), (1, 2)]
         """
-        found = [(owner.root.value + owner.lowest) / owner.ramification for owner in self._listed]
+        found = [in_lowest_terms((owner.root.value + owner.lowest) / owner.ramification) for owner in self._listed]
         return [(e, Integer(len(o.space.heads))) for e, o in zip(found, self._listed)] if multiplicities else found
 
     def separating_degree(self) -> Degree:

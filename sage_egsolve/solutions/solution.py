@@ -13,13 +13,15 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..arithmetic.fields import fresh_name, names_in
+from ..arithmetic.fractions import in_lowest_terms
 from ..arithmetic.lazy_series import to_lazy
 from ..arithmetic.series import Series
 from ..arithmetic.vectors import safe_vector
-from ..display.objects import DisplayedObject, Recipe
+from ..display.objects import DisplayedObject
 from ..display.styles import Text
+from ..evaluation.discs import warn_outside, zeros_of
 from ..evaluation.plotting import PLOTTED_DIGITS, plot_sums
-from ..evaluation.request import Evaluation, columns
+from ..evaluation.request import Evaluation, columns, critical_for
 from ..evaluation.witness import (
     Side,
     Witness,
@@ -31,12 +33,24 @@ from ..evaluation.witness import (
     under,
 )
 from ..expressions.meanings import Meanings
+from ..expressions.user_numbers import exact_expression
 from ..limits import Limits, integer
 from ..local.log_series import LogSeries, is_sequence, scalar_function, stacked
 from ..printing.expansion import Expansion, LocalVariable, Piece
 from ..recurrence.moving import from_d
 from ..recurrence.terms import Terms
-from ..sage_types import Argument, Ball, Expression, Field, FloatingNumber, Graphics, SageSeries, SageVector, Scalar
+from ..sage_types import (
+    Argument,
+    Ball,
+    Expression,
+    Field,
+    FloatingNumber,
+    Graphics,
+    Recipe,
+    SageSeries,
+    SageVector,
+    Scalar,
+)
 from .provenance import Provenance, same_data
 
 _SHOWN_TERMS = 7
@@ -135,7 +149,7 @@ class Solution(DisplayedObject):
         value, is_certain = self._normal_form
         if not is_certain:
             warnings.warn("no nonzero term was found, so the exponent is only a lower bound", stacklevel=2)
-        return value.exponent
+        return in_lowest_terms(value.exponent)
 
     def exponential_part(self) -> Expression:
         r"""
@@ -234,7 +248,9 @@ class Solution(DisplayedObject):
         **options: Argument,
     ) -> Graphics:
         r"""
-        Plot the partial sum of ``prec`` terms; one curve for each component. Nothing is claimed of convergence.
+        Plot the partial sum of ``prec`` terms; one curve for each component.
+
+        A warning says if the interval reaches beyond the nearest singular point.
 
         INPUT:
 
@@ -252,7 +268,10 @@ class Solution(DisplayedObject):
             sage: (theta^2 + x^2).regular_solutions()[1].plot(0, 8, prec=30)
             Graphics object consisting of 1 graphics primitive
         """
-        values = {SR.var(str(name)): value for name, value in (parameters or {}).items()}
+        values = {
+            SR.var(str(name)): exact_expression(value, f"the value of {name}")
+            for name, value in (parameters or {}).items()
+        }
         sums = [
             e.subs(values) for e in self._expansion(integer(prec, "prec", 1) * self._value.ramification)._expressions()
         ]
@@ -262,7 +281,13 @@ class Solution(DisplayedObject):
                 0
             ]
 
-        return plot_sums(sums, self._value.variable, interval, part, options, solution if continued else None)
+        def check(low: Argument, high: Argument) -> None:
+            if any(series.stop is None for own in self._normal.parts for series in own):
+                known, x = critical_for(self._witness()), SR.var(self._value.variable)
+                factors = [factor.subs(values) for own in known.products for factor in own]
+                warn_outside(x, [low, high], LocalVariable(x), lambda: zeros_of(factors, known.variable))
+
+        return plot_sums(sums, self._value.variable, interval, part, options, solution if continued else None, check)
 
     def _witness(self) -> Witness | None:
         provenance = self._provenance
@@ -280,7 +305,7 @@ class Solution(DisplayedObject):
 
         INPUT:
 
-        - ``z`` -- a rational or algebraic number, a float (read as the decimal that it spells), a constant such as
+        - ``z`` -- a rational or algebraic number, a float (see :ref:`numbers`), a constant such as
           ``pi``, or infinity. At a regular singular point the result is the limit, if there is one.
         - ``digits`` -- each radius is at most `10^{-\mathrm{digits}} \max(1, |\mathrm{value}|)`
         - ``path`` -- the points by which to go, joined by straight lines; its ends may be left out
@@ -300,7 +325,9 @@ class Solution(DisplayedObject):
             True
         """
         request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits))
-        values = request.numbers(lambda own: columns([self._normal], [self._witness()], own)[0])
+        witness = self._witness()
+        request = request.exact(lambda: critical_for(witness))
+        values = request.numbers(lambda own: columns([self._normal], [witness], own)[0])
         return vector(values) if self._is_vector else values[0]
 
     def derivative(self, *arguments: Argument) -> "Solution":

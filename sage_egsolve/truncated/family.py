@@ -10,6 +10,7 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.extensions import Conjugate
 from ..arithmetic.fields import names_in
+from ..arithmetic.fractions import in_lowest_terms
 from ..display.objects import DisplayedObject, Item
 from ..display.styles import Text
 from ..errors import LimitError
@@ -94,7 +95,7 @@ class Family(DisplayedObject):
         invariants = self._invariants
         if not invariants.owner.logs:
             return Integer(invariants.valuation)
-        return self._conjugate.convert(invariants.owner.root.value + invariants.valuation)
+        return in_lowest_terms(self._conjugate.convert(invariants.owner.root.value + invariants.valuation))
 
     def exponent(self) -> Scalar:
         r"""

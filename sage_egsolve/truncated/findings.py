@@ -7,13 +7,13 @@ from sage.rings.integer import Integer
 
 from ..arithmetic.extensions import Conjugate, conjugates
 from ..arithmetic.fields import is_parametric
-from ..display.objects import DisplayedList, Recipe
+from ..display.objects import DisplayedList
 from ..display.styles import Text
 from ..limits import Limits
 from ..local.classes import exponent_key
 from ..printing.expansion import legend
 from ..recurrence.terms import Terms
-from ..sage_types import Scalar
+from ..sage_types import Recipe, Scalar
 from ..solutions.operators import Operator
 from .candidates import TruncatedClass, truncated_classes
 from .family import Family

@@ -9,14 +9,14 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.extensions import Root, adjoin_root, root_in
 from ..arithmetic.fields import names_in
-from ..display.objects import DisplayedList, Recipe
+from ..display.objects import DisplayedList
 from ..display.styles import Text
 from ..expressions.meanings import Meanings
 from ..formal.branches import Branch
 from ..formal.frames import Frame, frames
 from ..local.classes import exponent_key, exponential_rank
 from ..printing.expansion import LocalVariable, Piece, constant_names, constants_ring, legend
-from ..sage_types import Expression, Scalar
+from ..sage_types import Expression, Recipe, Scalar
 from .candidates import truncated_classes
 from .family import Family
 from .findings import Families

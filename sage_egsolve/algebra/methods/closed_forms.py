@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from sage.modules.free_module_element import vector
 
 from ...arithmetic.extensions import Conjugate
+from ...arithmetic.fractions import in_lowest_terms
 from ...closed_forms import rational
 from ...closed_forms.euclid import normal_form
 from ...closed_forms.first_order import FirstOrderForm, annihilator, first_order_form
@@ -41,6 +42,9 @@ class ClosedFormMethods(OperatorRows):
         r"""
         Return a basis of the polynomial solutions of an exact operator; an empty list proves that there are none.
 
+        With parameters the basis, and so that proof, holds for generic values only; :meth:`subs` gives the operator
+        for special ones.
+
         The basis is in reduced echelon form, with the monomials ordered by decreasing degree and then by component, and
         is listed by increasing degree. A polynomial of a degree above `10^6` lies in a sparse ring. For the keywords see
         :ref:`limits`.
@@ -55,6 +59,14 @@ class ClosedFormMethods(OperatorRows):
             [x^3 - 3/5*x]
             sage: (theta - 10^9).polynomial_solutions()
             [x^1000000000]
+
+        Hermite's equation has a polynomial solution just if `n` is a natural number::
+
+            sage: K.<n> = QQ[]; R.<x> = K[]
+            sage: D = ThetaAlgebra(R).D()
+            sage: hermite = D^2 - 2*x*D + 2*n
+            sage: hermite.polynomial_solutions(), hermite.subs(n=2).polynomial_solutions()
+            ([], [x^2 - 1/2])
         """
         basis = self._rational_basis(rational.polynomial_solutions, limits)
         return [self._shaped([entry.numerator() for entry in entries]) for entries in basis]
@@ -62,6 +74,8 @@ class ClosedFormMethods(OperatorRows):
     def rational_solutions(self, **limits: int) -> list[RationalFunction | SageVector]:
         r"""
         Return a basis of the rational solutions of an exact operator; an empty list proves that there are none.
+
+        With parameters that holds for generic values only.
 
         Their expansions at infinity are in the echelon form of :meth:`polynomial_solutions`.
 
@@ -96,8 +110,8 @@ class ClosedFormMethods(OperatorRows):
         r"""
         Return a basis of the span of the solutions `h \cdot r` of an exact operator, where `h'/h` and `r` are rational.
 
-        The constants may be algebraic over the field of the operator. An empty list proves that there are none. For the
-        keywords see :ref:`limits`.
+        The constants may be algebraic over the field of the operator. An empty list proves that there are none; with
+        parameters, for generic values only. For the keywords see :ref:`limits`.
 
         EXAMPLES::
 
@@ -148,7 +162,7 @@ class ClosedFormMethods(OperatorRows):
             )
         """
         form = self._first_order()
-        return form.M.__copy__(), form.T.__copy__()
+        return in_lowest_terms(form.M).__copy__(), in_lowest_terms(form.T).__copy__()
 
     def uncouple(self, i: int = 0) -> "ThetaOperator":
         r"""

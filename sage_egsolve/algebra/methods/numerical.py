@@ -4,7 +4,6 @@ from ...evaluation.certified import system_of
 from ...limits import Limits
 from ...local.singular_points import singular_points
 from ...numerics.monodromy import monodromy_matrices
-from ...numerics.points import read_point
 from ...numerics.system import NumericSystem
 from ...numerics.transitions import read_path, transition_matrix
 from ...sage_types import Argument, BallMatrix, Scalar
@@ -44,7 +43,7 @@ class NumericalMethods(OperatorRows):
             (True, True)
         """
         checked = Limits.from_keywords(limits)
-        return transition_matrix(numeric_system(self, checked), read_path(path), digits, checked)
+        return transition_matrix(numeric_system(self, checked), read_path(path, self._critical), digits, checked)
 
     def monodromy_matrices(self, base: Argument = 0, digits: int = 15, **limits: int) -> dict[Scalar, BallMatrix]:
         r"""
@@ -69,5 +68,5 @@ class NumericalMethods(OperatorRows):
             (True, True)
         """
         checked = Limits.from_keywords(limits)
-        system, point = numeric_system(self, checked), read_point(base)
+        system, point = numeric_system(self, checked), read_path([base], self._critical)[0]
         return monodromy_matrices(system, list(singular_points(self._local.singular_factors())), point, digits, checked)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from sage.rings.infinity import Infinity
 from sage.rings.integer import Integer
 
+from ...arithmetic.fractions import in_lowest_terms
 from ...errors import RankError
 from ...limits import Limits
 from ...local.singular_points import singular_points
@@ -128,4 +129,4 @@ class RankMethods(OperatorRows):
             raise TypeError("only an operator with polynomial or rational coefficients has computable singularities")
         found = self._local.singular_factors()
         at_end = [Infinity] if infinity and not is_ordinary(at_infinity(self._terms)) else []
-        return (*(found if factors else singular_points(found)), *at_end)
+        return (*(map(in_lowest_terms, found) if factors else singular_points(found)), *at_end)

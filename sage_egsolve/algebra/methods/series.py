@@ -6,6 +6,7 @@ from operator import methodcaller
 
 from sage.matrix.constructor import matrix
 
+from ...arithmetic.fractions import in_lowest_terms
 from ...evaluation.witness import solving
 from ...formal.inhomogeneous import formal_particular
 from ...limits import Limits, integer
@@ -121,7 +122,7 @@ class SeriesMethods(ClosedFormMethods, NumericalMethods):
         """
         if any(entry.unknown for _, _, entry in self._entries()):
             return self._partial_indicial_polynomial()
-        return indicial_polynomial(self._local, Limits.from_keywords(limits))
+        return in_lowest_terms(indicial_polynomial(self._local, Limits.from_keywords(limits)))
 
     def _partial_indicial_polynomial(self) -> Polynomial:
         terms = self._known_terms
@@ -130,7 +131,7 @@ class SeriesMethods(ClosedFormMethods, NumericalMethods):
         determinant = matrix(terms.ring, leading).determinant()
         if not determinant or any(low is not None and low <= start for low, start in zip(lowest, terms.starts)):
             raise ValueError("the indicial polynomial may depend on unknown terms (O-terms) of the operator")
-        return determinant
+        return in_lowest_terms(determinant)
 
     def particular_solution(
         self, b: Argument, logs: bool = True, rational: bool = False, **limits: int

@@ -8,6 +8,7 @@ from ...arithmetic.rings import to_element
 from ...arithmetic.series import Series
 from ...arithmetic.vectors import safe_matrix
 from ...expressions.substitutions import substitution_pairs
+from ...expressions.user_numbers import exact_number
 from ...recurrence.moving import in_d
 from ...sage_types import Argument, SageMatrix, SageValue
 from ..entries import Entry
@@ -115,7 +116,8 @@ class ViewMethods(OperatorRows):
             sage: L.subs(a=2).base_ring()
             Univariate Polynomial Ring in x over Rational Field
         """
-        values = {str(key): value for key, value in substitution_pairs(substitutions, keywords)}
+        pairs = substitution_pairs(substitutions, keywords)
+        values = {str(key): exact_number(value, f"the value of {key}") for key, value in pairs}
         if (variable := self.parent()._coefficients.variable) in values:
             raise ValueError(f"{variable} is the variable, and no parameter; at() moves an operator to another point")
         return substituted(self, values) if values else cast("ThetaOperator", self)

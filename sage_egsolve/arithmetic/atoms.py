@@ -12,8 +12,8 @@ from sage.symbolic.constants import I, pi
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
-from ..arithmetic.closure import embedded_field
-from ..sage_types import Expression, Field, RationalNumber, Scalar
+from ..sage_types import AlgebraicNumber, Expression, Field, RationalNumber, Scalar
+from .closure import embedded_field
 
 # An atom is a radical, or another algebraic number that is no sum or product. Its text ↦ itself and its degree.
 Atoms = dict[str, tuple[Expression, int]]
@@ -21,6 +21,9 @@ Atoms = dict[str, tuple[Expression, int]]
 # Up to this denominator of an angle, the true degree of its sine or its exponential is quickly found.
 _FINEST_ANGLE = 60
 _LARGEST_FACTORED = 10**30
+# Exact arithmetic in a field of a higher degree may not end.
+_HIGHEST_EXACT_DEGREE = 256
+_ALGEBRAIC_FUNCTIONS = ("abs", "conjugate", "real_part", "imag_part")
 # Independence modulo a prime is a proof, and far quicker.
 _PRIME = 2**61 - 1
 
@@ -46,6 +49,8 @@ def atoms_of(expression: Expression) -> Atoms | None:
         fineness = max((int(angle.denominator()) for angle in angles if angle is not None), default=1)
         if fineness > _FINEST_ANGLE and str(operation) in ("exp", "sin", "cos", "tan", "cot", "sec", "csc"):
             return {str(expression): (expression, 2 * fineness)}
+        if (inner := degree_bound(joined(map(atoms_of, operands)) or {})) > _HIGHEST_EXACT_DEGREE:
+            return {str(expression): (expression, 2 * inner**2)} if str(operation) in _ALGEBRAIC_FUNCTIONS else None
         return {str(expression): (expression, int(QQbar(expression).degree()))}
     except (TypeError, ValueError, NotImplementedError):
         return None
@@ -73,6 +78,16 @@ def degree_bound(atoms: Atoms) -> int:
         for prime, _ in base.factor():
             by_prime[prime] = lcm(by_prime.get(prime, 1), degree)
     return others * min(radicals, prod(by_prime.values()))
+
+
+def is_small_algebraic(expression: Expression) -> bool:
+    """Whether it is an algebraic number that exact arithmetic can afford."""
+    atoms = atoms_of(expression)
+    return atoms is not None and degree_bound(atoms) <= _HIGHEST_EXACT_DEGREE
+
+
+def small_algebraic(expression: Expression) -> AlgebraicNumber | None:
+    return QQbar(expression) if is_small_algebraic(expression) else None
 
 
 def number_field(numbers: list[Expression]) -> tuple[Field, list[Scalar], list[Expression]]:

@@ -1,0 +1,130 @@
+"""
+Whether a symbolic expression is zero, an integer or positive.
+
+"Different" is proved by balls of rising precision, and "equal" by exact arithmetic. What neither proves raises
+:class:`NotDecided`. Symbols are generic: an expression that is nonzero for one value of them is nonzero.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from sage.symbolic.assumptions import assumptions
+from sage.symbolic.ring import SR
+
+from ..arithmetic.atoms import rational_value, small_algebraic
+from ..arithmetic.enclosures import balls, only_integer
+from ..sage_types import Ball, Expression, RationalNumber
+from .linear_forms import formal_calls
+from .sampling import BITS, enclosure, regions, sample
+
+_QUICK = (64, 256)
+_THOROUGH = (*_QUICK, 1024, 4096)
+_LAST = (*_THOROUGH, 16384)
+
+
+class NotDecided(ValueError):
+    def __init__(self, question: str) -> None:
+        super().__init__(f"whether {question} cannot be decided; write it in a simpler form")
+
+
+def _enclosures(
+    expression: Expression, precisions: tuple[int, ...], given: dict[Expression, RationalNumber] | None = None
+) -> Iterator[Ball]:
+    for bits in precisions:
+        if (value := enclosure(expression, bits, given)) is None:
+            yield from _estimate(expression, given)
+            return
+        yield value
+
+
+def _estimate(expression: Expression, given: dict[Expression, RationalNumber] | None) -> Iterator[Ball]:
+    """For a function that Arb lacks: a float, with a radius far above what a lower precision changes. No proof."""
+    rough, fine = (sample(expression, given, bits) for bits in (BITS // 5, BITS))
+    if rough is not None and fine is not None:
+        error = abs(rough - fine) * 2**64 + abs(fine) / 2**300 + fine.real().parent()(10) ** -100
+        yield balls(BITS)(fine).add_error(error)
+
+
+def is_clearly_nonzero(expression: Expression, given: dict[Expression, RationalNumber] | None = None) -> bool:
+    """False means only that it was not shown."""
+    return any(not value.contains_zero() for value in _enclosures(expression, _THOROUGH, given))
+
+
+def is_clearly_no_integer(expression: Expression) -> bool:
+    return any(not value.contains_integer() for value in _enclosures(expression, _THOROUGH))
+
+
+def may_vanish_by_region(expression: Expression) -> list[bool]:
+    """For some real values of the symbols, whether it is not shown to be nonzero."""
+    return [not is_clearly_nonzero(expression, values) for values in regions(expression)]
+
+
+def _simplifies_to_zero(expression: Expression) -> bool:
+    with suppress(TypeError, ValueError, RuntimeError):
+        return bool(expression.simplify_full().is_trivial_zero())
+    return False
+
+
+def is_zero(expression: Expression) -> bool:
+    expression = SR(expression)
+    if (rational := rational_value(expression)) is not None:
+        return not rational
+    # The values that the symbols are given may contradict the assumptions.
+    if expression.variables() and assumptions() and _simplifies_to_zero(expression):
+        return True
+    if any(not value.contains_zero() for value in _enclosures(expression, _QUICK)):
+        return False
+    if expression.expand().is_trivial_zero():
+        return True
+    if is_clearly_nonzero(expression):
+        return False
+    if (exact := small_algebraic(expression)) is not None:
+        return bool(exact == 0)
+    if _simplifies_to_zero(expression):
+        return True
+    if any(not value.contains_zero() for value in _enclosures(expression, _LAST[-1:])):
+        return False
+    raise NotDecided(f"{expression} is zero")
+
+
+def are_equal(first: Expression, second: Expression) -> bool:
+    """Either may be infinite."""
+    if first.is_infinity() or second.is_infinity():
+        return str(first) == str(second)
+    return is_zero(first - second)
+
+
+def integer_value(expression: Expression) -> int | None:
+    """``None`` if it is no integer."""
+    for value in _enclosures(expression, _LAST):
+        if not value.contains_integer():
+            return None
+        if (nearest := only_integer(value)) is not None:
+            return nearest if is_zero(expression - nearest) else None
+    raise NotDecided(f"{expression} is an integer")
+
+
+def real_sign(constant: Expression) -> int:
+    """That of the real part."""
+    for precisions in (_QUICK, _LAST):
+        for value in _enclosures(constant, precisions):
+            if not value.real().contains_zero():
+                return 1 if value.real() > 0 else -1
+        if is_zero(constant + constant.conjugate()):
+            return 0
+    raise NotDecided(f"the real part of {constant} is positive")
+
+
+def real_floor(constant: Expression) -> int:
+    """That of the real part."""
+    for value in _enclosures(constant, _LAST):
+        if (nearest := only_integer(value)) is not None:
+            return nearest - (real_sign(constant - nearest) < 0)
+    raise NotDecided(f"{constant} is finite")
+
+
+def is_positive(expression: Expression) -> bool:
+    """With symbols it is true only if Sage's assumptions prove it."""
+    if expression.variables() or formal_calls(expression):
+        return bool(expression > 0)
+    return real_sign(expression) > 0 and is_zero(expression - expression.conjugate())

@@ -1,0 +1,44 @@
+"""
+Expressions with formal functions as nested tuples, for pickles.
+
+Sage's own pickle makes a new function of each, which is not the user's of that name, and crashes older releases.
+"""
+
+from sage.symbolic.function_factory import function
+from sage.symbolic.operators import FDerivativeOperator
+from sage.symbolic.ring import SR
+
+from ..sage_types import Expression, FormalFunction, SageValue
+from .linear_forms import formal_calls, function_of
+
+# An expression without formal functions; or an operator, the indices of its derivative, and the trees of its operands.
+Tree = Expression | tuple[SageValue, list[int], list["Tree"]]
+
+
+def _described(formal: FormalFunction) -> FormalFunction | tuple[str, int, str | None]:
+    """One with methods of its own needs Sage's pickle."""
+    _, name, count, latex_name, conversions, _, methods = formal.__getstate__()
+    return formal if conversions or any(methods) else (name, count, latex_name)
+
+
+def to_tree(expression: Expression) -> Tree:
+    if not formal_calls(expression):
+        return expression
+    operation, formal = expression.operator(), function_of(expression)
+    indices = (
+        list(operation.parameter_set()) if formal is not None and isinstance(operation, FDerivativeOperator) else []
+    )
+    return (operation if formal is None else _described(formal)), indices, list(map(to_tree, expression.operands()))
+
+
+def from_tree(tree: Tree) -> Expression:
+    if not isinstance(tree, tuple):
+        return tree
+    operation, indices, trees = tree
+    operands = list(map(from_tree, trees))
+    if operation is tuple:
+        return SR._force_pyobject(tuple(operands))
+    if isinstance(operation, tuple):
+        name, count, latex_name = operation
+        operation = function(name, nargs=count, latex_name=latex_name)
+    return (FDerivativeOperator(operation, indices) if indices else operation)(*operands)
