@@ -37,6 +37,8 @@ class Limits:
     max_ramification: int = 1000
     max_combinations: int = 1000
     max_precision: int = 10**5
+    max_cancellation: int = 3000
+    max_derivative: int = 100
     max_steps: int = 5000
     max_terms: int = 10**6
     max_summands: int = 600

@@ -23,6 +23,9 @@ FloatingNumber = Any
 Ball = Any
 BallMatrix = Any
 Bound = Any
+# An integer and a rational number of gmpy2, on which the engine for certified numbers runs.
+Fixed = Any
+Fraction = Any
 # An integer of Sage, or one of its infinities.
 Degree = Any
 SageMatrix = Any

@@ -8,7 +8,6 @@ from sage.all import (
     AA,
     QQ,
     SR,
-    ComplexBallField,
     I,
     Infinity,
     NumberField,
@@ -24,7 +23,6 @@ from sage.all import (
     factorial,
     function,
     hypergeometric,
-    identity_matrix,
     log,
     matrix,
     pi,
@@ -39,66 +37,29 @@ from sage.misc.verbose import set_verbose
 from sage.rings.real_mpfr import RealNumber
 
 import systems
+from enclosing import (
+    ELLIPTIC,
+    GAUSS,
+    A,
+    C,
+    D,
+    F,
+    airy_matrix,
+    at,
+    gamma,
+    gauged,
+    holds,
+    hypergeometric_pair,
+    q,
+    theta,
+    x,
+)
 from sage_egsolve import LimitError, RankError, desolve_series
-from sage_egsolve.algebra.methods.numerical import numeric_system
-from sage_egsolve.limits import Limits
-from sage_egsolve.numerics.frobenius import local_basis
-from sage_egsolve.numerics.points import Point
-from sage_egsolve.numerics.summation import Summation, summed_matrix
-from sage_egsolve.numerics.sweeps import Sweep
-from sage_egsolve.numerics.tails import TailBound
+from sage_egsolve.numerics.engine.sweep import Sweep
 
-A, theta, x = systems.exact()
-D, F = A.D(), x.parent().fraction_field()
-C = ComplexBallField(1500)
 X = SR.var("x")
 y = function("y")(X)
-q = QQ
-GAUSS = theta * (theta + q("1/5")) - x * (theta + q("1/2")) * (theta + q("1/3"))
-ELLIPTIC = theta**2 - x * (theta + q("1/2")) ** 2
 DIGITS = pytest.mark.parametrize("digits", [3, 100])
-
-
-def entries(value):
-    return value.list() if hasattr(value, "nrows") or hasattr(value, "dot_product") else [value]
-
-
-def holds(ours, truth, digits):
-    """The truth is far more precise, so an overlap is a containment."""
-    for ball, true in zip(entries(ours), truth if isinstance(truth, list) else entries(truth), strict=True):
-        true = C(true)
-        assert true.rad() < q(10) ** (-digits - 60) * max(1, abs(true.mid()))
-        assert C(ball).overlaps(true), f"{ball} misses {true.mid().n(100)}"
-        assert ball.rad() <= q(10) ** -digits * max(1, abs(true.mid()))
-    return True
-
-
-def gamma(text):
-    return C(q(text)).gamma()
-
-
-def gauged(L, seed, poles=True):
-    """A system for Y = G·(y, y', ...), with poles of higher order at 0 and 1; and G."""
-    M, _ = L.first_order_form()
-    random, n = Random(seed), M.nrows()
-    choices = [1 / x**2, x + 2, 1 / (x - 1), 3 / x] if poles else [x, x + 2, x**2, F(3)]
-    lower, upper = (matrix(F, n, n, lambda i, j: random.choice(choices) if i > j else int(i == j)) for _ in range(2))
-    G = lower * upper.transpose()
-    return A.first_order_system((G.derivative() + G * M) * ~G), G
-
-
-def at(G, z):
-    return G.apply_map(lambda f: f.numerator().change_ring(C)(C(z)) / f.denominator().change_ring(C)(C(z)), C)
-
-
-def airy_matrix(z):
-    ai, dai, bi, dbi = C(z).airy()
-    return matrix([[ai, bi], [dai, dbi]])
-
-
-def hypergeometric_pair(a, b, c, z):
-    z = C(z)
-    return [z.hypergeometric([a, b], [c]), z.hypergeometric([a + 1, b + 1], [c + 1]) * a * b / c]
 
 
 @DIGITS
@@ -215,29 +176,6 @@ def test_seeded_bessel_functions_with_logarithms(seed, digits):
     # Abramowitz and Stegun 9.1.11, without its term x^nu.
     plain = C.pi() / 2 * Y + (C(2).log() + (C(1).psi() + C(nu + 1).psi()) / 2) * J
     assert holds(u, plain / (-factorial(nu - 1) * q(2) ** (nu - 1)) if nu else plain, digits)
-
-
-def test_the_tests_fail_without_the_tail_bound(monkeypatch):
-    bound = TailBound.relative_error
-    monkeypatch.setattr(TailBound, "relative_error", lambda *given: 0 * bound(*given))
-    with pytest.raises(AssertionError, match="misses"):
-        check_seeded_hypergeometric(0, 3)
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_the_bound_holds_where_it_first_applies(seed):
-    """At a high precision and with few terms, the radius is the tail bound alone."""
-    (L, G), z = gauged(ELLIPTIC, seed) if seed else (ELLIPTIC, identity_matrix(F, 2)), q("1/2")
-    system, h = numeric_system(L, Limits()), Point.of(z)
-    expansion = local_basis(system, system.pole_at(Point.of(0)), Limits()).expansion(h, 1000)
-    tail = TailBound(expansion)
-    radii = tail.radii(Summation(3, Limits())._start(expansion.sweeps, tail)[0])
-    truth = at(G, z) * vector(hypergeometric_pair(q("1/2"), q("1/2"), q(1), z))
-    for factor in (1, 0):
-        # The solution without a logarithm is a multiple of the true one.
-        place = [w.log_degree() for w in L.regular_solutions()].index(0)
-        column = summed_matrix(expansion, [factor * radius for radius in radii], h).column(place)
-        assert (column[0] * truth[1] - column[1] * truth[0]).contains_zero() == bool(factor)
 
 
 @pytest.mark.parametrize(

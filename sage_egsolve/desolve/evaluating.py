@@ -14,7 +14,7 @@ from sage.symbolic.ring import SR
 from ..algebra.element import ThetaOperator
 from ..algebra.methods.numerical import numeric_system
 from ..arithmetic.enclosures import ball
-from ..evaluation.request import Evaluation, irregular
+from ..evaluation.request import Evaluation, Table, irregular
 from ..expressions.constants import Constants, Treatment, with_constants
 from ..expressions.linear_forms import LinearForm, operands_of
 from ..expressions.meanings import Meanings, exponential_of
@@ -23,10 +23,10 @@ from ..expressions.user_numbers import exact_expression
 from ..limits import Limits, integer
 from ..local.problem import Results
 from ..notices import warn
-from ..numerics.accuracy import bits_for, is_accurate
-from ..numerics.continuation import is_regular_at
+from ..numerics.accuracy import bits_for
+from ..numerics.ends import Wanted
+from ..numerics.paths import is_regular_at
 from ..numerics.points import End, Point, read_point
-from ..numerics.transitions import geometry_of, read_path
 from ..numerics.values import Germ, values
 from ..sage_types import Argument, Ball, Expression, FloatingNumber, Scalar
 from .coefficients import coefficient
@@ -129,30 +129,33 @@ class Numbers:
             return [partial(_across_the_cut, germ, count) for germ in germs]
         return germs
 
-    def _path(self, request: Evaluation) -> list[Point | End]:
-        path = read_path(request.path_from(self._problem.point))
-        return [place.mirrored() for place in path] if self._problem.infinite_side < 0 else path
+    def _places(self, given: list[Argument]) -> list[Point | End]:
+        places = list(map(read_point, given))
+        return [place.mirrored() for place in places] if self._problem.infinite_side < 0 else places
 
-    def _values(self, columns: list[list[Superposition]], request: Evaluation) -> list[list[Ball]]:
-        """The components of some solutions, of which only the first has the right-hand side."""
+    def _values(self, columns: list[list[Superposition]], request: Evaluation) -> list[Table]:
+        """At each point, the components of some solutions, of which only the first has the right-hand side."""
         problem, limits = self._problem, request.limits
         operator = obstacle = self._operator(limits)
         if not isinstance(operator, str):
-            system, shown = numeric_system(operator, limits), list(range(len(problem.forms)))
+            system, wanted = numeric_system(operator, limits), Wanted(list(range(len(problem.forms))), request.order)
             if is_regular_at(system, read_point(problem.point) if not problem.infinite_side else End(1), limits):
-                with geometry_of(path := self._path(request)):
-                    found = values(system, path, self._germs(columns, path), shown, request.digits, limits)
-                return [[found[i, j] for i in shown] for j in range(len(columns))]
+                way, targets = self._places(request.way_from(problem.point)), self._places(request.points)
+                found = values(system, way, targets, partial(self._germs, columns), wanted, request.goal)
+                signed = (-own if problem.infinite_side < 0 and request.order % 2 else own for own in found)
+                return [[[own[i, j] for i in wanted.components] for j in range(len(columns))] for own in signed]
             obstacle = irregular(problem.point)
-        t, local = SR.zero(), problem.local_variable
-        if not request.certified:
-            base = local.base.subs({problem.variable: exact_expression(request.z, "a point")})
-            t = (SR(1) / base if not base.is_trivial_zero() else SR(infinity)) if local.is_inverted else base
         if not self._solved.parts:
-            return [[CBF.zero()] * len(problem.forms)] * len(columns)
+            return [[[CBF.zero()] * len(problem.forms)] * len(columns) for _ in request.points]
+        request.refuse_certainty(str(obstacle))
+        return [self._sums(columns, request, z) for z in request.points]
+
+    def _sums(self, columns: list[list[Superposition]], request: Evaluation, z: Argument) -> Table:
+        problem, local, meanings = self._problem, self._problem.local_variable, self._solved.constants.meanings
+        base = local.base.subs({problem.variable: exact_expression(z, "a point")})
+        t = (SR(1) / base if not base.is_trivial_zero() else SR(infinity)) if local.is_inverted else base
         summands = ([(w, s) for part in parts for w, (_, s) in zip(part.weights, part.solutions)] for parts in columns)
-        meanings = self._solved.constants.meanings
-        return [request.uncertified(own, t, meanings, str(obstacle), local.is_inverted) for own in summands]
+        return [request.summed(own, t, meanings, problem.infinite_side) for own in summands]
 
     def _columns(self, digits: Argument, limits: Limits) -> tuple[list[list[Superposition]], list[Ball]]:
         """The solution for the midpoints of the given balls, and its slope in each; and the balls less midpoints."""
@@ -169,22 +172,24 @@ class Numbers:
         slopes = [[replace(part, weights=[w.diff(s) for w in part.weights]) for part in parts] for s in given]
         return [centre, *slopes], [value - value.squash() for value in given.values()]
 
-    def central(self, request: Evaluation) -> list[Ball]:
+    def central(self, request: Evaluation) -> Table:
         """For the midpoints of the given balls."""
-        return self._values(self._columns(request.digits, request.limits)[0][:1], request)[0]
+        return [own[0] for own in self._values(self._columns(request.digits, request.limits)[0][:1], request)]
 
-    def _for_all_members(self, request: Evaluation) -> list[Ball]:
+    def _for_all_members(self, request: Evaluation) -> Table:
         """The precision follows exact solutions only, so that no wide ball can drive it."""
         digits = integer(request.digits, "digits", 1)
         columns, offsets = self._columns(digits, request.limits)
-        centre, *slopes = self._values(columns, replace(request, digits=digits + 1))
-        totals = [c + sum(offset * own[j] for offset, own in zip(offsets, slopes)) for j, c in enumerate(centre)]
-        if not all(is_accurate(total, digits) for total in totals):
+        totals = [
+            [c + sum(offset * own[j] for offset, own in zip(offsets, slopes)) for j, c in enumerate(centre)]
+            for centre, *slopes in self._values(columns, replace(request, digits=digits + 1))
+        ]
+        if not all(request.goal.is_met(total) for row in totals for total in row):
             kind = "holds for all their members" if request.certified else "is that for their midpoints"
             warn(f"the given balls are too wide for digits={digits}: the result {kind}, and has fewer certain digits")
         return totals
 
-    def at(self, request: Evaluation) -> list[Ball | FloatingNumber]:
+    def at(self, request: Evaluation) -> list[list[Ball | FloatingNumber]]:
         request = request.exact(lambda: self._critical)
         if self._problem.balls:
             totals = self._for_all_members(request)

@@ -358,8 +358,16 @@ class SeriesSolution(Expansion):
         return Numbers(self._with_balls, self._solved)
 
     def evaluate(
-        self, z: Argument, digits: int = 15, path: Argument = None, certified: bool = True, **limits: int
-    ) -> Ball | FloatingNumber | SageVector:
+        self,
+        z: Argument,
+        digits: int = 15,
+        path: Argument = None,
+        certified: bool = True,
+        *,
+        derivative: int = 0,
+        relative: bool = False,
+        **limits: int,
+    ) -> Ball | FloatingNumber | SageVector | list:
         r"""
         Return the value at ``z`` of the solution itself, as a complex ball that contains it; a vector for a system.
 
@@ -377,8 +385,9 @@ class SeriesSolution(Expansion):
             sage: desolve_series(diff(y, x, 2) + exp(x)*y, y, ics=[0, 1, 0]).evaluate(1, 12, certified=False)
             0.373766231599
         """
-        values = self._own(self._numbers.at(Evaluation(z, digits, path, certified, Limits.from_keywords(limits))))
-        return vector(values) if self._is_vector else values[0]
+        request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits), derivative, relative)
+        found = map(self._own, self._numbers.at(request))
+        return request.result([vector(values) if self._is_vector else values[0] for values in found])
 
     def plot(
         self, *interval: Argument, part: str | None = None, continued: bool = False, **options: Argument
@@ -404,8 +413,10 @@ class SeriesSolution(Expansion):
         if free := sorted({str(s) for e in sums for s in e.variables()} - {str(self._problem.variable)}):
             raise ValueError(f"a plot needs values for {', '.join(free)}; give ics, or subs() puts them in")
 
-        def solution(point: Argument) -> list[Ball]:
-            return self._own(self._numbers.central(Evaluation(point, PLOTTED_DIGITS, None, False, Limits())))
+        def solution(points: list[Argument]) -> list[list[Ball]]:
+            return list(
+                map(self._own, self._numbers.central(Evaluation(points, PLOTTED_DIGITS, None, False, Limits())))
+            )
 
         def check(low: Argument, high: Argument) -> None:
             # At infinity the point of the interval that is nearest to 0 lies farthest out.

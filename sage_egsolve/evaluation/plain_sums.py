@@ -34,26 +34,35 @@ def no_bound(what: str) -> str:
     )
 
 
-def plain_numbers(enclose: Callable[[int], list[Ball]], digits: Argument) -> list[FloatingNumber]:
+def plain_numbers(
+    enclose: Callable[[list[int], int], list[list[Ball]]], count: int, digits: Argument
+) -> list[list[FloatingNumber]]:
     """
-    The midpoints of balls with a given number of digits; real if all are real within the error.
+    The midpoints of balls at ``count`` points, with a given number of digits. ``enclose`` takes some of their places.
 
-    A float shows no error, so a small value gets as many digits more as it needs. One that stays undecided is 0.
+    A float shows no error, so a small value gets as many digits more as it needs. One that stays undecided is 0. The
+    numbers at a point are real if all are real within the error.
     """
     digits = asked = integer(digits, "digits", 1)
-    field, values = ComplexField(ceil(digits * log2(10)) + 3), enclose(digits)
+    field, table = ComplexField(ceil(digits * log2(10)) + 3), enclose(list(range(count)), digits)
 
-    def is_settled(value: Ball) -> bool:
-        return bool(value.rad() * 10**digits <= value.below_abs().lower())
+    def unsettled() -> list[int]:
+        return [k for k, row in enumerate(table) if not all(c.rad() * 10**digits <= c.below_abs().lower() for c in row)]
 
     with suppress(LimitError):
-        while not all(map(is_settled, values)) and asked < digits + _MOST_FURTHER_DIGITS:
+        while (places := unsettled()) and asked < digits + _MOST_FURTHER_DIGITS:
             asked += asked - digits + _FEWEST_FURTHER_DIGITS
-            values = enclose(asked)
-    is_real = all(value.imag().contains_zero() for value in values)
-    parts = ((value.real(), value.imag()) for value in values)
-    numbers = [field(*(0 if part.contains_zero() else part.mid() for part in own)) for own in parts]
-    return [number.real() for number in numbers] if is_real else numbers
+            for k, row in zip(places, enclose(places, asked)):
+                table[k] = row
+
+    def plain(values: list[Ball]) -> list[FloatingNumber]:
+        parts = ((value.real(), value.imag()) for value in values)
+        numbers = [field(*(0 if part.contains_zero() else part.mid() for part in own)) for own in parts]
+        return (
+            [number.real() for number in numbers] if all(value.imag().contains_zero() for value in values) else numbers
+        )
+
+    return list(map(plain, table))
 
 
 def _constant(value: Expression) -> Expression:

@@ -131,8 +131,11 @@ class Member:
 
 
 def members_in_order(classes: list[SolutionClass]) -> list[Member]:
+    return in_order([Member(owner, leading) for owner in classes for leading in owner.space.heads])
+
+
+def in_order(members: list[Member]) -> list[Member]:
     """By exponential part, and then by increasing exponent; exponents with parameters come last, class by class."""
-    members = [Member(owner, leading) for owner in classes for leading in owner.space.heads]
     return sorted(members, key=lambda m: (m.owner.rank, exponent_key(m.owner.root.value + m.leading[0])))
 
 

@@ -26,6 +26,14 @@ def critical_of(local: LocalProblem) -> Critical:
     return Critical(variable, [[meanings(factor) for factor in local.singular_factors()]])
 
 
+def roots_of(factor: Polynomial) -> list[SageValue]:
+    """Those of a monic irreducible polynomial without parameters, in any order."""
+    if factor.degree() == 1:
+        return [-factor[0]]
+    embedded = factor if factor.base_ring() is QQ else QQbar["x"]([complex_value(c) for c in factor.list()])
+    return embedded.roots(QQbar, multiplicities=False)
+
+
 def singular_points(factors: list[Polynomial]) -> tuple[SageValue, ...]:
     points, others = [], []
     for factor in factors:
@@ -38,8 +46,7 @@ def singular_points(factors: list[Polynomial]) -> tuple[SageValue, ...]:
             # Without radicals, the generator of the extension field stands for all conjugates.
             others += [root.value] if meanings.is_unsolved(root.field) else roots
         else:
-            embedded = factor if field is QQ else QQbar["x"]([complex_value(c) for c in factor.list()])
             # Sage would build a field for each root to find its polynomial.
             norm = cache(partial(rational_norm, factor))
-            points += [((0, Ordered(root, norm)), root) for root in embedded.roots(QQbar, multiplicities=False)]
+            points += [((0, Ordered(root, norm)), root) for root in roots_of(factor)]
     return (*(point for _, point in sorted(points, key=itemgetter(0))), *others)

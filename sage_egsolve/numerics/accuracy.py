@@ -1,14 +1,18 @@
 """Raise the working precision until the balls are as small as asked."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from math import ceil, inf, log2
 
 from ..arithmetic.enclosures import balls, is_finite, radius
 from ..limits import Limits, integer
-from ..sage_types import Argument, Ball, BallMatrix
-from .matrices import BOUNDS, Imprecise
+from ..sage_types import Argument, Ball, BallMatrix, Bound
+from .matrices import BOUNDS, Imprecise, common_precision
+from .progress import Progress, watched
 
-_GUARD_BITS = 48
+# What the products along a path lose: a little, and more for each solution. A second pass would cost far more.
+_GUARD_BITS, _GUARD_BITS_PER_SOLUTION, _MOST_GUARD_BITS = 24, 14, 96
+_MARGIN = 24
 _SHOWN_GUARD_BITS = 8
 
 
@@ -18,32 +22,68 @@ def bits_for(digits: Argument, limits: Limits) -> int:
     return ceil(digits * log2(10))
 
 
-def is_accurate(value: Ball, digits: int) -> bool:
-    return bool(2 * BOUNDS(radius(value)) * BOUNDS(10) ** digits <= BOUNDS(value.below_abs()).max(1))
+@dataclass(frozen=True)
+class Goal:
+    """Each radius is at most 10^−digits times max(1, |value|), or times |value| itself if that is ``relative``."""
+
+    digits: Argument
+    limits: Limits
+    relative: bool = False
+
+    def scale(self, value: Ball) -> Bound:
+        return BOUNDS(value.below_abs()).max(int(not self.relative))
+
+    def is_met(self, value: Ball) -> bool:
+        return bool(2 * BOUNDS(radius(value)) * BOUNDS(10) ** self.digits <= self.scale(value))
 
 
-def _missing_bits(value: Ball, bits: int) -> float:
+@dataclass(frozen=True)
+class Pass:
+    """One attempt: each step has the relative error 2^−bits."""
+
+    bits: int
+    limits: Limits
+    progress: Progress
+
+    @property
+    def kept_bits(self) -> int:
+        """The precision at which the matrices of steps are multiplied."""
+        return common_precision(self.bits + _MARGIN)
+
+
+def _missing_bits(value: Ball, goal: Goal, bits: int) -> float:
     """It is 0 only with a proof. Otherwise it only chooses the next precision."""
-    if not is_finite(value):
+    if value.is_exact():
+        return 0
+    if not is_finite(value) or not goal.scale(value) > 0:
         return inf
     # One more bit covers Sage's ``rad()``, which is twice the larger radius of the two parts.
-    excess = BOUNDS(radius(value)) * BOUNDS(2) ** (bits + 1) / BOUNDS(value.below_abs()).max(1)
+    excess = BOUNDS(radius(value)) * BOUNDS(2) ** (bits + 1) / goal.scale(value)
     # The accuracy of a ball is an integer, where its radius may be beyond the range of floats.
     return 0 if excess <= 1 else max(1, -BOUNDS.one().add_error(excess).accuracy() + 1)
 
 
-def accurately(compute: Callable[[int], list[BallMatrix]], digits: Argument, limits: Limits) -> list[BallMatrix]:
-    """``compute`` takes a precision in bits. Each radius of the result is at most 10^−digits·max(1, |value|)."""
-    wanted = bits_for(digits, limits)
-    bits = wanted + _GUARD_BITS
-    while True:
-        limits.allow_precision(bits)
-        try:
-            results = [matrix.change_ring(balls(wanted + _SHOWN_GUARD_BITS)) for matrix in compute(bits)]
-            missing = max((_missing_bits(value, wanted) for matrix in results for value in matrix.list()), default=0)
-        except Imprecise:
-            missing = inf
-        if missing <= 0:
-            return results
-        # A large value without a correct bit seems to miss as many bits as it is large.
-        bits += int(min(missing + _GUARD_BITS / 2, bits))
+def accurately(compute: Callable[[Pass], list[BallMatrix]], goal: Goal, size: int = 0) -> list[BallMatrix]:
+    """``size`` is the number of solutions of the system."""
+    wanted = bits_for(goal.digits, goal.limits)
+    bits = wanted + min(_GUARD_BITS + _GUARD_BITS_PER_SOLUTION * size, _MOST_GUARD_BITS) + wanted // 32
+    with watched() as progress:
+        while True:
+            goal.limits.allow_precision(bits)
+            progress.begin(bits)
+            try:
+                found = compute(Pass(bits, goal.limits, progress))
+            except Imprecise:
+                bits *= 2
+                continue
+            results = [matrix.change_ring(balls(wanted + _SHOWN_GUARD_BITS)) for matrix in found]
+            entries = [value for matrix in results for value in matrix.list()]
+            if (missing := max((_missing_bits(value, goal, wanted) for value in entries), default=0)) <= 0:
+                return results
+            if goal.relative and any(value.contains_zero() and not value.is_zero() for value in entries):
+                what = (
+                    "a value may be 0, so that it has no relative error: it is 0 within the error after {} further bits"
+                )
+                goal.limits.allow("max_cancellation", bits - wanted, what)
+            # A large value without a correct bit seems to miss as many bits as it is large.
+            bits += int(min(missing + _MARGIN, bits))

@@ -1,196 +1,172 @@
-"""Analytic continuation along a path, at one precision."""
+"""Analytic continuation along routes, whose ends may be poles, at one precision."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import pairwise
 
-from sage.misc.verbose import get_verbose, verbose
 from sage.rings.rational_field import QQ
-from sage.symbolic.ring import SR
 
-from ..limits import Limits
-from ..sage_types import BallMatrix
-from .frobenius import LocalBasis, local_basis
-from .matrices import BOUNDS, ball_matrix, inverse, product
-from .paths import STEP_RATIO, along, chords, clear_segment, far_point, turns
+from ..sage_types import BallMatrix, Bound, RationalNumber
+from .accuracy import Pass
+from .discs import STEP_RATIO, approach
+from .engine.control import Summation, TooLong
+from .matrices import BOUNDS, product
+from .ordinary import Disc
+from .paths import Route, Stop, along, far_point, turns
 from .points import End, Point, dyadic_below
-from .summation import Summation, TooLong
-from .system import NumericSystem, Pole
-from .taylor import taylor_expansion
+from .short import ShortPoint, near
+from .singular.basis import LocalBasis, LocalValue
+from .system import NumericSystem
+from .walk import Vertex, Walker
 
-# After this many steps of one length, a longer one is tried.
-_PATIENCE = 4
+# Two discs that reach this part of their radii meet, rather than leave a short gap.
+_MEETING_RATIO = 0.6
 
 
-@dataclass(frozen=True)
-class Stop:
-    """An end of a path. At a pole the coordinates are those in ``basis``, and elsewhere they are the values of Y."""
+@dataclass(eq=False)
+class _Gate:
+    """Where a route leaves the disc of a pole: ``on_path``, for which ``point`` stands. The ``value`` is Y there."""
 
+    basis: LocalBasis
     place: Point | End
-    basis: LocalBasis | None
+    on_path: Point
+    point: Point
+    value: LocalValue | None = None
 
+    @property
+    def local(self) -> Point:
+        return Point.of(1) / self.point if isinstance(self.place, End) else self.point - self.place
 
-def _basis_at(system: NumericSystem, place: Point | End, limits: Limits) -> LocalBasis | None:
-    pole = system.infinity if isinstance(place, End) else system.pole_at(place)
-    return local_basis(system, pole, limits) if pole else None
-
-
-def is_regular_at(system: NumericSystem, place: Point | End, limits: Limits) -> bool:
-    basis = _basis_at(system, place, limits)
-    return basis is None or basis.is_complete
-
-
-def stop_at(system: NumericSystem, place: Point | End, limits: Limits) -> Stop:
-    if not is_regular_at(system, place, limits):
-        raise ValueError(
-            f"{place} is an irregular singular point: its series diverge in general, and no bound for them is known; "
-            "begin or end the path at an ordinary or a regular singular point"
-        )
-    return Stop(place, _basis_at(system, place, limits))
+    @property
+    def winding(self) -> int:
+        """The branch is the principal one on the path, and ``point`` may lie across the cut."""
+        if isinstance(self.place, End) or self.point is self.on_path:
+            return 0
+        return turns(self.on_path - self.place, self.local)
 
 
 @dataclass(frozen=True)
-class Route:
-    """Between ``points`` there is no pole. They begin and end with the stops, or on the rays to infinite ones."""
+class _Plan:
+    """At an ordinary end, the points by which the route comes to it."""
 
-    start: Stop
-    points: list[Point]
-    end: Stop
-
-
-def _is_same(first: Point | End, second: Point | End) -> bool:
-    if isinstance(first, End) or isinstance(second, End):
-        return isinstance(first, End) and isinstance(second, End) and first.side == second.side
-    are_symbolic = first.expression is not None and second.expression is not None
-    return (are_symbolic and (SR(first.expression) - second.expression).is_trivial_zero()) or (first - second).is_zero
+    route: Route
+    ends: tuple[_Gate | list[Point], _Gate | list[Point]]
 
 
-def _route(system: NumericSystem, places: list[Point | End], limits: Limits) -> Route:
-    start, end = (stop_at(system, place, limits) for place in (places[0], places[-1]))
-    inner = [place for place in places if isinstance(place, Point)]
-    points = [
-        far_point(system, inner[-1 if i else 0], place) if isinstance(place, End) else place
-        for i, place in enumerate(places)
-    ]
-    cleared = points[:1]
-    for (first, second), names in zip(pairwise(points), pairwise(places)):
-        cleared += clear_segment(system, first, second, names, limits)
-    return Route(start, cleared, end)
-
-
-def routes(system: NumericSystem, path: list[Point | End], limits: Limits) -> list[Route]:
-    """The path, cut at the poles among its inner points; all solutions must be analytic there."""
-    places = [place for i, place in enumerate(path) if not (i and _is_same(place, path[i - 1]))]
-    if any(isinstance(place, End) for place in places[1:-1]):
-        raise ValueError("Infinity can only be the first or the last point of a path")
-    if len(places) == 2 and all(isinstance(place, End) for place in places):
-        places.insert(1, Point.of(0))
-    cuts = [0]
-    for i, place in enumerate(places[1:-1], 1):
-        if isinstance(place, Point) and (pole := system.pole_at(place)):
-            if not local_basis(system, pole, limits).is_holomorphic:
-                raise ValueError(
-                    f"the path passes through the singular point {place}, where the result may depend on the side; "
-                    "take a detour by a point above or below it"
-                )
-            cuts.append(i)
-    return [_route(system, places[i : j + 1], limits) for i, j in pairwise([*cuts, len(places) - 1]) if i < j]
+def _between(start: Point, end: Point, part: RationalNumber) -> tuple[Point, Point]:
+    """A point of a segment, and a short one near it."""
+    on_path = along(start, end, part)
+    return on_path, near(on_path, (end - start).length * min(part, 1 - part) / 48)
 
 
 class Continuation:
-    """Its matrices carry coordinates from the start to the end."""
+    """Its matrices carry coordinates from the start of a route to its end."""
 
-    def __init__(self, system: NumericSystem, bits: int, limits: Limits) -> None:
-        self._system, self.bits, self._limits = system, bits, limits
-        self._sum = Summation(bits, limits)
-        self._steps = 0
-        self._legs: dict[tuple[Pole, Point | tuple[object]], BallMatrix] = {}
+    def __init__(self, system: NumericSystem, attempt: Pass) -> None:
+        self._system, self._limits, self.bits = system, attempt.limits, attempt.kept_bits
+        self._summation = Summation(attempt)
+        self._walker = Walker(system, self._summation)
 
-    def _allow(self, steps: float, place: Point) -> None:
-        self._limits.allow("max_steps", self._steps + steps, f"near {place} the path needs about {{}} steps")
-
-    def _chord(self, start: Point, end: Point) -> list[BallMatrix]:
-        """One step, or more if the solutions vary too fast."""
-        factors: list[BallMatrix] = []
-        done, part = QQ.zero(), QQ.one()
-        while done < 1:
-            part, centre = min(part, 1 - done), along(start, end, done)
-            self._allow(float(min((1 - done) / part / 2, 10**13)) + 1 / 2, centre)
-            h = (end - start) * part
-            try:
-                factors.append(self._sum(partial(taylor_expansion, self._system, centre, h), h))
-            except TooLong as failure:
-                part = dyadic_below(BOUNDS(part) / failure.factor)
-                continue
-            self._steps, done = self._steps + 1, done + part
-            if get_verbose() >= 1:
-                verbose(f"step {self._steps} at {self.bits} bits reaches {along(start, end, done)}")
-            part *= 1 if len(factors) % _PATIENCE else 2
-        return factors
-
-    def _past(self, basis: LocalBasis, start: Point, end: Point) -> list[BallMatrix]:
-        """A segment within the disc of a regular singular point."""
-        first, last = start - basis.pole.point, end - basis.pole.point
-        try:
-            factors = [inverse(self._local_values(basis, first)), self._local_values(basis, last)]
-        except TooLong:
-            return self.polygon([start, end], uses_bases=False)
-        if turn := turns(first, last):
-            monodromy = basis.monodromy(self.bits)
-            factors.insert(1, monodromy if turn > 0 else inverse(monodromy))
-        return factors
-
-    def polygon(self, points: list[Point], uses_bases: bool = True) -> list[BallMatrix]:
-        """The steps between points that are no poles, and have none between them."""
-        pieces, factors = [], []
-        for start, end in pairwise(points):
-            for piece in (
-                chords(self._system, start, end, self._limits if uses_bases else None) if start is not end else ()
-            ):
-                pieces.append(piece)
-                self._allow(len(pieces), piece[0])
-        for start, end, basis in pieces:
-            factors += self._past(basis, start, end) if basis else self._chord(start, end)
-        return factors
-
-    def _local_values(self, basis: LocalBasis, h: Point) -> BallMatrix:
-        key = basis.pole, h if h.rational is None else (h.rational,)
-        if key not in self._legs:
-            if get_verbose() >= 1:
-                verbose(f"the basis at {basis.pole} is summed at {self.bits} bits")
-            self._legs[key] = self._sum(partial(basis.expansion, h), h) * basis.reordering(self.bits)
-        return self._legs[key]
-
-    def _leave(self, stop: Stop, points: list[Point]) -> tuple[BallMatrix, list[Point]]:
-        """Y for the basis at a pole, at a point near it; and the rest of the route from there."""
-        (first, second), basis = points[:2], stop.basis
-        assert basis is not None
+    def _gate(self, stop: Stop, first: Point, second: Point, stand_in: Point) -> _Gate:
+        """``first`` and ``second`` begin the route as seen from the stop; ``stand_in`` is the point for the second."""
+        assert stop.basis is not None
         if isinstance(stop.place, End):
-            stretch = basis.shortening
-            far = first if stretch == 1 else far_point(self._system, first, stop.place, stretch)
-            while True:
-                try:
-                    return self._local_values(basis, Point.of(1) / far), [far, *points]
-                except TooLong as failure:
-                    stretch *= failure.factor
-                    far = far_point(self._system, far, stop.place, stretch)
-        part, radius = QQ.one(), basis.radius
-        if radius is not None:
-            part = min(part, dyadic_below(STEP_RATIO * radius / basis.shortening / (second - first).length))
+            return _Gate(stop.basis, stop.place, first, first)
+        radius, length = self._system.radius(stop.basis.pole), (second - first).length
+        if radius is None or length * 7 < radius * BOUNDS(STEP_RATIO * 8):
+            return _Gate(stop.basis, first, second, stand_in)
+        return _Gate(stop.basis, first, *_between(first, second, dyadic_below(radius * BOUNDS(STEP_RATIO) / length, 6)))
+
+    def _meeting(self, route: Route) -> tuple[_Gate, _Gate] | None:
+        start, end = route.start.basis, route.end.basis
+        if len(route.points) > 2 or not (start and start.pole.point and end and end.pole.point):
+            return None
+        (first, last), radii = route.points, [self._walker.depth(basis.pole) for basis in (start, end)]
+        if not (last - first).length < sum(radii) * BOUNDS(_MEETING_RATIO):
+            return None
+        shared = _between(first, last, (radii[0] / (radii[0] + radii[1])).mid().nearby_rational(max_error=QQ((1, 64))))
+        return _Gate(start, first, *shared), _Gate(end, last, *shared)
+
+    def _plan(self, route: Route) -> _Plan:
+        if meeting := self._meeting(route):
+            return _Plan(route, meeting)
+        sides, ends = [(route.start, route.points), (route.end, route.points[::-1])], []
+        ways = [
+            points[:1] if stop.basis else approach(self._system, points[0], (points[1] - points[0]).length, self.bits)
+            for stop, points in sides
+        ]
+        for (stop, points), own, other in zip(sides, ways, ways[::-1]):
+            stand_in = points[1] if points[2:] else other[0]
+            ends.append(self._gate(stop, points[0], points[1], stand_in) if stop.basis else own)
+        return _Plan(route, (ends[0], ends[1]))
+
+    def _open(self, gates: list[_Gate]) -> None:
+        """Those of one pole share its series. Where these are too slow, the gates move towards the pole."""
+        self._walker.count(gates[0].basis.pole)
         while True:
             try:
-                return self._local_values(basis, (second - first) * part), [along(first, second, part), *points[1:]]
+                values = gates[0].basis.values([gate.local for gate in gates], self._summation)
+                break
             except TooLong as failure:
-                part /= failure.factor
+                longest = BOUNDS(max(gate.local.length.upper() for gate in gates)) / failure.factor
+                for gate in gates:
+                    self._draw_in(gate, longest)
+        for gate, value in zip(gates, values):
+            gate.value = value
 
-    def route(self, route: Route) -> BallMatrix:
-        points, size = route.points, self._system.size
-        if len(points) == 2 and route.start.basis and route.end.basis:
-            points = [points[0], along(points[0], points[1], QQ((1, 2))), points[1]]
-        before, after = [ball_matrix(self.bits, size, size, 1)], []
-        if route.start.basis:
-            before[0], points = self._leave(route.start, points)
-        if route.end.basis:
-            values, points = self._leave(route.end, points[::-1])
-            after, points = [inverse(values)], points[::-1]
-        return product([*before, *self.polygon(points), *after])
+    def _draw_in(self, gate: _Gate, longest: Bound) -> None:
+        part = dyadic_below(longest / gate.local.length)
+        if part < 1 and isinstance(gate.place, End):
+            stretch = int((1 / longest / (self._system.modulus or 1)).upper().ceil())
+            gate.on_path = gate.point = far_point(self._system, gate.on_path, gate.place, stretch)
+        elif part < 1 and isinstance(gate.place, Point):
+            gate.on_path, gate.point = _between(gate.place, gate.on_path, part)
+
+    def _hops(self, points: list[Point], is_leaving: bool) -> list[BallMatrix]:
+        """Along the points of :func:`approach`, or back."""
+        factors = []
+        for centre, closer in pairwise(points):
+            assert isinstance(centre, ShortPoint)
+            disc = Disc(centre, Point.of(dyadic_below((closer - centre).length * 4, 1)))
+            start, end = (closer, centre) if is_leaving else (centre, closer)
+            factors += disc.transitions(self._system.operator, start, [end], self._summation)[0]
+        return factors[::-1] if is_leaving else factors
+
+    def _follow(self, plan: _Plan, marked: Collection[Point]) -> list[BallMatrix]:
+        points, stand_ins, outer = list(plan.route.points), [], []
+        for is_start, end in zip((True, False), plan.ends):
+            if isinstance(end, list):
+                stand_ins.append(end[0])
+                outer.append(self._hops(end, is_start))
+            else:
+                assert end.value is not None
+                points[: int(isinstance(end.place, Point))] = [end.on_path]
+                stand_ins.append(end.point)
+                if is_start:
+                    outer.append([end.basis.turned(end.value.matrix, end.winding, self._limits)])
+                else:
+                    back = [end.basis.monodromy(self.bits, self._limits, -end.winding)] if end.winding else []
+                    outer.append([end.value.inverse, *back])
+            points.reverse()
+        vertices = [Vertex(p, p in marked) for k, p in enumerate(points) if not (k and p is points[k - 1])]
+        *found, last = self._walker.matrices(stand_ins[0], vertices, stand_ins[1])
+        if vertices[0].is_marked:
+            assert stand_ins[0] is vertices[0].point
+            found.insert(0, last.parent().one())
+        return [*(product([*outer[0], matrix]) for matrix in found), product([*outer[0], last, *outer[1]])]
+
+    def _planned(self, routes: Sequence[Route]) -> list[_Plan]:
+        plans, gates = list(map(self._plan, routes)), dict[LocalBasis, list[_Gate]]()
+        for gate in (end for plan in plans for end in plan.ends if isinstance(end, _Gate)):
+            gates.setdefault(gate.basis, []).append(gate)
+        for own in gates.values():
+            self._open(own)
+        return plans
+
+    def matrices(self, routes: Sequence[Route]) -> list[BallMatrix]:
+        """One for each route."""
+        return [self._follow(plan, ())[-1] for plan in self._planned(routes)]
+
+    def with_marks(self, route: Route, marked: Collection[Point]) -> list[BallMatrix]:
+        """One for each of the ``marked`` inner points of a route, in its order, and one for its end."""
+        return self._follow(self._planned([route])[0], marked)

@@ -2,19 +2,16 @@
 
 from functools import cmp_to_key
 
-from sage.rings.rational_field import QQ
-
 from ..limits import Limits
-from ..sage_types import Argument, BallMatrix, Scalar
-from .accuracy import accurately
-from .continuation import Continuation, Route, Stop, stop_at
-from .frobenius import cheap_basis
-from .matrices import ball_matrix, inverse, product
-from .paths import around, clearance, poles_between
-from .points import IMAGINARY_UNIT, End, Point, dyadic_below
-from .system import NumericSystem, Pole, exact_point
-from .taylor import least
-from .transitions import geometry_of, into_states
+from ..sage_types import Argument, BallMatrix, Polynomial, Scalar
+from .accuracy import Goal, Pass, accurately
+from .continuation import Continuation
+from .loops import Tree
+from .matrices import ball_matrix, inverse
+from .paths import Stop, stop_at
+from .points import End, Point
+from .system import NumericSystem, Pole
+from .transitions import geometry_of
 
 
 def _is_later(first: Point, second: Point) -> int:
@@ -26,52 +23,56 @@ def _is_later(first: Point, second: Point) -> int:
     return quotient.imag_sign or -(quotient - 1).real_sign
 
 
-class _Loop:
-    """Straight towards a pole, on the right of those in the way; once round it; and back."""
+def _conjugate(matrix: BallMatrix) -> BallMatrix:
+    entries = [c.conjugate() for c in matrix.list()]
+    return ball_matrix(matrix.base_ring().precision(), matrix.nrows(), matrix.ncols(), entries)
 
-    def __init__(self, system: NumericSystem, base: Stop, pole: Pole, limits: Limits) -> None:
-        start, centre = base.place, pole.point
-        assert isinstance(start, Point) and centre is not None
-        self._basis = cheap_basis(system, pole, limits)
-        points = [start, *(p for on in poles_between(system, start, centre) for p in around(system, on, start, centre))]
-        self._corners: list[Point] = []
-        if not self._basis:
-            rooms = [(points[-1] - centre).length, *filter(None, [clearance(system, centre, pole)])]
-            offset = (start - centre) * dyadic_below(least(rooms) / 2 / (start - centre).length)
-            self._corners = [centre + offset * turn for turn in (1, IMAGINARY_UNIT, QQ(-1), IMAGINARY_UNIT * -1)]
-        end = self._corners[0] if self._corners else centre
-        self._route = Route(base, [*points, end], Stop(end, self._basis))
 
-    def matrix(self, continuation: Continuation) -> BallMatrix:
-        there = continuation.route(self._route)
-        if self._basis:
-            return inverse(there) * self._basis.monodromy(continuation.bits) * there
-        return inverse(there) * product(continuation.polygon([*self._corners, self._corners[0]])) * there
+def _loops(
+    system: NumericSystem, base: Stop, tree: Tree, continuation: Continuation, limits: Limits
+) -> dict[Pole, BallMatrix]:
+    bits, loops = continuation.bits, list(tree.loops.values())
+    circles = [loop.circle for loop in loops if loop.circle]
+    matrices = continuation.matrices([*(loop.route for loop in loops), *circles])
+    rounds, images = iter(matrices[len(loops) :]), {image: pole for pole, image in tree.mirrored.items()}
+    ways: dict[Pole, BallMatrix] = {}
+    into, out = (base.from_canonical(system, bits, limits, is_inverse) for is_inverse in (False, True))
+    found = {base.basis.pole: out * base.basis.monodromy(bits, limits) * into} if base.basis else {}
+    for loop, way in zip(loops, matrices):
+        if loop.parent:
+            way = loop.route.start.basis.turned(way, loop.turns, limits) if loop.route.start.basis else way
+            way *= ways[loop.parent.pole]
+            way = base.basis.turned(way, loop.first_turns, limits) if base.basis else way
+        basis, back, ways[loop.pole] = loop.route.end.basis, out * inverse(way), way
+        way *= into
+        around = basis.monodromy(bits, limits) if basis else next(rounds)
+        # Most of a local monodromy is the identity, which needs no conjugation.
+        found[loop.pole] = back * (around - 1) * way + 1
+        if loop.pole in images:
+            around = basis.monodromy(bits, limits, -1) if basis else inverse(around)
+            found[images[loop.pole]] = _conjugate(back * (around - 1) * way + 1)
+    return found
 
 
 def monodromy_matrices(
-    system: NumericSystem, singular: list[Scalar], base: Point | End, digits: Argument, limits: Limits
+    system: NumericSystem, singular: list[Polynomial], base: Point | End, digits: Argument, limits: Limits
 ) -> dict[Scalar, BallMatrix]:
-    """The base comes first if it is singular, and then the other points by decreasing argument."""
+    """For the roots of ``singular``. The base comes first if it is one, and then the others by decreasing argument."""
     if isinstance(base, End):
         raise ValueError("the base point must be finite; at(Infinity) moves infinity to 0")
     with geometry_of([base]):
         start = stop_at(system, base, limits) if system.size else Stop(base, None)
-        points = [(value, exact_point(value)) for value in singular]
-        own = [pair for pair in points if (pair[1] - base).is_zero]
-        others = [pair for pair in points if not (pair[1] - base).is_zero]
+        points = [(value, point, point - base) for factor in singular for value, point in system.roots(factor)]
         by_argument = cmp_to_key(_is_later)
-        points = own + sorted(others, key=lambda pair: by_argument(pair[1] - base), reverse=True)
-        poles = [system.pole_at(point) for _, point in points]
-        is_base = start.basis and start.basis.pole
-        loops = {pole: _Loop(system, start, pole, limits) for pole in poles if pole and pole is not is_base}
+        others = sorted(
+            (own for own in points if not own[2].is_zero), key=lambda own: by_argument(own[2]), reverse=True
+        )
+        points = [*(own for own in points if own[2].is_zero), *others]
+        poles, tree = [system.pole_at(point) for _, point, _ in points], Tree(system, start, limits)
 
-        def compute(bits: int) -> list[BallMatrix]:
-            continuation, states = Continuation(system, bits, limits), into_states(system, start, bits)
-            found: dict[Pole | None, BallMatrix] = {None: ball_matrix(bits, system.size, system.size, 1)}
-            found |= {pole: inverse(states) * loop.matrix(continuation) * states for pole, loop in loops.items()}
-            if start.basis:
-                found[start.basis.pole] = start.basis.monodromy(bits)
-            return [found[pole] for pole in poles]
+        def compute(attempt: Pass) -> list[BallMatrix]:
+            found = _loops(system, start, tree, Continuation(system, attempt), limits) if system.size else {}
+            identity = ball_matrix(attempt.kept_bits, system.size, system.size, 1)
+            return [found.get(pole, identity) if pole else identity for pole in poles]
 
-        return dict(zip((value for value, _ in points), accurately(compute, digits, limits)))
+        return dict(zip((value for value, _, _ in points), accurately(compute, Goal(digits, limits), system.size)))

@@ -1,55 +1,46 @@
-"""From a user's path to straight segments that are free of poles, and to chords that lie within discs."""
+"""From a user's path to straight segments that are free of poles."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cmp_to_key
+from itertools import pairwise
 
 from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
 
 from ..limits import Limits
-from ..sage_types import Bound, RationalNumber
-from .frobenius import LocalBasis, cheap_basis, local_basis
-from .matrices import BOUNDS
+from ..sage_types import BallMatrix, RationalNumber, Scalar
+from .matrices import BOUNDS, least
 from .points import IMAGINARY_UNIT, End, Point, dyadic_below
+from .singular.basis import LocalBasis
+from .singular.choice import local_basis
 from .system import NumericSystem, Pole
-from .taylor import least
-
-# A step uses about this part of the radius of convergence.
-STEP_RATIO = BOUNDS(33) / 64
-# This many times nearer to a pole than the next one is, its basis takes the place of many steps.
-_DEPTH = 32
 
 
 def along(start: Point, end: Point, part: RationalNumber) -> Point:
     return start if part == 0 else end if part == 1 else start + (end - start) * part
 
 
-def clearance(system: NumericSystem, point: Point, own: Pole | None = None) -> Bound | None:
-    distances = system.distances(point, own)
-    return least(list(distances.values())) if distances else None
-
-
 def poles_between(system: NumericSystem, start: Point, end: Point) -> list[Pole]:
     """Those on the open segment, in the order in which it meets them."""
-    places = {pole: (start - pole.point) / (start - end) for pole in system.poles}
-
-    def is_between(pole: Pole) -> bool:
-        if (start - pole.point).is_zero or (end - pole.point).is_zero:
-            return False
-        place = places[pole]
-        if (rough := place.ball(64).real()) < 0 or rough > 1:
-            return False
-        return not place.imag_sign and place.real_sign > 0 > (place - 1).real_sign
+    own, other = system.pole_at(start), system.pole_at(end)
+    segment, places = (end - start).ball(64), {}
+    for pole, offset in system.offsets(start, own).items():
+        rough = offset / segment
+        if pole is not other and rough.imag().contains_zero() and not (rough.real() < 0 or rough.real() > 1):
+            place = (start - pole.point) / (start - end)
+            if not place.imag_sign and place.real_sign > 0 > (place - 1).real_sign:
+                places[pole] = place
 
     def compare(first: Pole, second: Pole) -> int:
         return (places[first] - places[second]).real_sign
 
-    return sorted(filter(is_between, system.poles), key=cmp_to_key(compare))
+    return sorted(places, key=cmp_to_key(compare))
 
 
 def around(system: NumericSystem, pole: Pole, start: Point, end: Point) -> list[Point]:
     """Three points by which a segment passes on the right of a pole on it."""
     assert pole.point is not None
-    rooms = [(pole.point - start).length, (pole.point - end).length, *system.distances(pole.point, pole).values()]
+    rooms = [(pole.point - start).length, (pole.point - end).length, *filter(None, [system.radius(pole)])]
     offset = (end - start) * dyadic_below(least(rooms) / 3 / (end - start).length)
     return [pole.point - offset, pole.point - offset * IMAGINARY_UNIT, pole.point + offset]
 
@@ -70,7 +61,7 @@ def clear_segment(
     points = []
     for pole in poles_between(system, start, end):
         detour = around(system, pole, start, end)
-        if not local_basis(system, pole, limits).is_holomorphic:
+        if not local_basis(system, pole, limits).is_holomorphic(limits):
             raise _through_pole(system, pole, *names, detour[1])
         points += detour
     return [*points, end]
@@ -78,8 +69,7 @@ def clear_segment(
 
 def far_point(system: NumericSystem, start: Point, end: End, stretch: int = 1) -> Point:
     """A point on the ray from ``start``, beyond which it stays outside twice the disc that holds all poles."""
-    modulus = max((bound.upper() for bound in system.moduli.values()), default=0)
-    reach = (BOUNDS(modulus) * 2 if modulus else BOUNDS.one()) * stretch
+    reach = (BOUNDS.one() if system.modulus is None else system.modulus * 2) * stretch
     if not end.side and not start.is_zero:
         factor = (reach / start.length).above_abs()
         return start * (QQ(2) if factor < 2 else dyadic_below(factor * 9 / 8))
@@ -89,42 +79,95 @@ def far_point(system: NumericSystem, start: Point, end: End, stretch: int = 1) -
     return start + side * dyadic_below(lacking * 9 / 8)
 
 
-def _near_pole(system: NumericSystem, point: Point, limits: Limits) -> tuple[LocalBasis, Bound] | None:
-    """A regular singular point whose disc holds ``point`` deep inside, with the radius of that disc."""
-    distances = system.distances(point)
-    if not distances:
-        return None
-    pole = min(distances, key=lambda p: distances[p].mid())
-    assert pole.point is not None
-    radius = least(list(system.distances(pole.point, pole).values()) or [BOUNDS.one()])
-    basis = cheap_basis(system, pole, limits) if distances[pole] * _DEPTH < radius else None
-    return (basis, radius) if basis else None
-
-
-def chords(
-    system: NumericSystem, start: Point, end: Point, limits: Limits | None
-) -> Iterator[tuple[Point, Point, LocalBasis | None]]:
-    """
-    Each lies within half the distance from its start to the poles, roughly, and so does the part of the segment that
-    it replaces. Their inner ends are short numbers near the segment.
-
-    With ``limits``, a part of the segment that comes close to a regular singular point is one piece, with its basis.
-    """
-    part, centre, length = QQ.zero(), start, (end - start).length
-    near = _near_pole(system, start, limits) if limits else None
-    while (room := clearance(system, centre)) is not None:
-        part += (step := dyadic_below(near[1] * 3 / 8 / length if near else STEP_RATIO * room / length))
-        if part + step / 8 >= 1:
-            break
-        point, basis = along(start, end, part), near[0] if near else None
-        near = _near_pole(system, point, limits) if limits else None
-        target = point if near or basis else point.rounded(least([room, clearance(system, point)]) / 32)
-        yield centre, target, basis
-        centre = target
-    yield centre, end, near[0] if near else None
-
-
 def turns(start: Point, end: Point) -> int:
     """1 or −1 if the segment leaves the principal branch of log, counterclockwise or clockwise; and otherwise 0."""
     sides = [point.imag_sign or int(point.real_sign < 0) for point in (start, end)]
     return sides[0] if sides[0] * sides[1] < 0 and (end / start).imag_sign == sides[0] else 0
+
+
+@dataclass(frozen=True)
+class Stop:
+    """An end of a path. At a pole the coordinates are those in ``basis``, and elsewhere they are the values of Y."""
+
+    place: Point | End
+    basis: LocalBasis | None
+
+    def leading_monomials(self, system: NumericSystem, limits: Limits) -> list[tuple[Scalar, int, int]]:
+        """As (exponent, power of log, component). A solution has its canonical coordinates as coefficients there."""
+        if not self.basis:
+            return [(QQ(order), 0, j) for order, j in sorted(system.states)]
+        return [(m.owner.root.value + m.leading[0], -m.leading[1], m.leading[2]) for m in self.basis.members(limits)]
+
+    def from_canonical(self, system: NumericSystem, bits: int, limits: Limits, is_inverse: bool = False) -> BallMatrix:
+        """From the coordinates in the canonical basis to those that a continuation carries, or back."""
+        if self.basis:
+            return self.basis.from_canonical(bits, limits, is_inverse)
+        assert isinstance(self.place, Point)
+        return system.from_taylor_terms(self.place, bits, is_inverse)
+
+
+def _basis_at(system: NumericSystem, place: Point | End, limits: Limits) -> LocalBasis | None:
+    pole = system.infinity if isinstance(place, End) else system.pole_at(place)
+    return local_basis(system, pole, limits) if pole else None
+
+
+def is_regular_at(system: NumericSystem, place: Point | End, limits: Limits) -> bool:
+    basis = _basis_at(system, place, limits)
+    return basis is None or basis.is_complete
+
+
+def stop_at(system: NumericSystem, place: Point | End, limits: Limits) -> Stop:
+    if not is_regular_at(system, place, limits):
+        raise ValueError(
+            f"{place} is an irregular singular point: its series diverge in general, and no bound for them is known; "
+            "begin or end the path at an ordinary or a regular singular point"
+        )
+    return Stop(place, _basis_at(system, place, limits))
+
+
+@dataclass(frozen=True)
+class Route:
+    """Between ``points`` there is no pole. They begin and end with the stops, or on the rays to infinite ones."""
+
+    start: Stop
+    points: list[Point]
+    end: Stop
+
+
+def _is_same(first: Point | End, second: Point | End) -> bool:
+    if isinstance(first, End) or isinstance(second, End):
+        return isinstance(first, End) and isinstance(second, End) and first.side == second.side
+    are_symbolic = first.expression is not None and second.expression is not None
+    return (are_symbolic and (SR(first.expression) - second.expression).is_trivial_zero()) or (first - second).is_zero
+
+
+def _route(system: NumericSystem, places: list[Point | End], limits: Limits) -> Route:
+    start, end = (stop_at(system, place, limits) for place in (places[0], places[-1]))
+    inner = [place for place in places if isinstance(place, Point)]
+    points = [
+        far_point(system, inner[-1 if i else 0], place) if isinstance(place, End) else place
+        for i, place in enumerate(places)
+    ]
+    cleared = points[:1]
+    for (first, second), names in zip(pairwise(points), pairwise(places)):
+        cleared += clear_segment(system, first, second, names, limits)
+    return Route(start, cleared, end)
+
+
+def routes(system: NumericSystem, path: list[Point | End], limits: Limits) -> list[Route]:
+    """The path, cut at the poles among its inner points; all solutions must be analytic there."""
+    places = [place for i, place in enumerate(path) if not (i and _is_same(place, path[i - 1]))]
+    if any(isinstance(place, End) for place in places[1:-1]):
+        raise ValueError("Infinity can only be the first or the last point of a path")
+    if len(places) == 2 and all(isinstance(place, End) for place in places):
+        places.insert(1, Point.of(0))
+    cuts = [0]
+    for i, place in enumerate(places[1:-1], 1):
+        if isinstance(place, Point) and (pole := system.pole_at(place)):
+            if not local_basis(system, pole, limits).is_holomorphic(limits):
+                raise ValueError(
+                    f"the path passes through the singular point {place}, where the result may depend on the side; "
+                    "take a detour by a point above or below it"
+                )
+            cuts.append(i)
+    return [_route(system, places[i : j + 1], limits) for i, j in pairwise([*cuts, len(places) - 1]) if i < j]

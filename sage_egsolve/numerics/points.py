@@ -83,7 +83,7 @@ class Point:
         while (value := getattr(self.ball(bits), part)()).contains_zero():
             if value.is_zero() or (bits == 4 * _FIRST_BITS and self._exact and getattr(self.exact, part)() == 0):
                 return 0
-            bits = _doubled(bits)
+            bits = doubled(bits)
         return 1 if value > 0 else -1
 
     @cached_property
@@ -100,7 +100,7 @@ class Point:
         while (value := self.ball(bits)).contains_zero():
             if value.is_zero() or (bits == 4 * _FIRST_BITS and self._exact and self.exact == 0):
                 return True
-            bits = _doubled(bits)
+            bits = doubled(bits)
         return False
 
     @cached_property
@@ -108,7 +108,7 @@ class Point:
         """The absolute value of a nonzero point, with a small relative radius."""
         bits = _FIRST_BITS
         while (value := abs(self.ball(bits))).accuracy() < _ACCURATE_BITS:
-            bits = _doubled(bits)
+            bits = doubled(bits)
         return BOUNDS(value)
 
     def log(self, bits: int) -> Ball:
@@ -120,7 +120,7 @@ class Point:
         """A short Gaussian dyadic number that is closer than ``tolerance``; short numbers multiply faster."""
         unit, bits = dyadic_below(tolerance / 2, 1), _FIRST_BITS
         while not BOUNDS(self.ball(bits).rad()) * 4 < tolerance:
-            bits = _doubled(bits)
+            bits = doubled(bits)
         parts = (self.ball(bits).real(), self.ball(bits).imag())
         real, imag = ((part.mid().exact_rational() / unit + QQ((1, 2))).floor() * unit for part in parts)
         return Point(lambda bits: balls(bits)(real, imag), None) if imag else Point.of(real)
@@ -147,7 +147,7 @@ class Inseparable(LimitError):
     """Balls of the highest precision leave a question about points open."""
 
 
-def _doubled(bits: int) -> int:
+def doubled(bits: int) -> int:
     if bits >= _LAST_BITS:
         raise Inseparable
     return 2 * bits

@@ -1,27 +1,25 @@
-"""An exact system as Y' = M·Y, with its poles and its form in a local variable."""
+"""An exact system as a scalar equation or as Y' = M·Y, with its poles."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from sage.arith.functions import lcm
-from sage.rings.infinity import infinity
+from sage.arith.misc import factorial
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.embeddings import complex_value
-from ..arithmetic.enclosures import ball, balls
-from ..arithmetic.fields import is_parametric, names_in
+from ..arithmetic.fields import is_algebraic_closure, is_parametric, names_in
 from ..closed_forms.first_order import first_order_form
-from ..limits import Limits
 from ..local.problem import LocalProblem, Results
-from ..local.singular_points import singular_points
+from ..local.singular_points import roots_of
 from ..recurrence.singular import distinct_factors
-from ..sage_types import Argument, Ball, BallMatrix, Bound, Field, Polynomial, Scalar
-from .matrices import BOUNDS, ball_matrix, polynomials, size
-from .points import Point, require_embedding
+from ..sage_types import Ball, BallMatrix, Bound, Field, Polynomial, SageMatrix, Scalar
+from .matrices import BOUNDS, ball_matrix, least
+from .operators import ExactRow, PolynomialOperator, ball_polynomial
+from .points import Point, doubled, require_embedding
+from .simplifying import cleared_row, simplified
 
-# The problem in the local variable at an algebraic point, or at infinity.
-Mover = Callable[[Argument, Limits], LocalProblem]
+_FIRST_BITS = 64
+_ACCURATE_BITS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,26 +28,11 @@ class Pole:
 
     point: Point | None
     factor: Polynomial | None
+    # The highest in a leading coefficient of the operator. If it is 0, all solutions are meromorphic there.
+    multiplicity: int = 0
 
     def __str__(self) -> str:
         return "Infinity" if self.point is None else str(self.point)
-
-
-@dataclass(frozen=True)
-class LocalRow:
-    """``denominator·θY_i = Σ numerators[j]·Y_j`` in τ = t/h. The denominator has the valuation ``zeros``."""
-
-    denominator: Polynomial
-    numerators: dict[int, Polynomial]
-    zeros: int
-
-
-def ball_polynomial(polynomial: Polynomial, bits: int) -> Polynomial:
-    return polynomials(balls(bits))([ball(c, bits) for c in polynomial.list()])
-
-
-def _multiplicity(factor: Polynomial, polynomial: Polynomial) -> int:
-    return int(polynomial.valuation(factor))
 
 
 def require_numbers(field: Field) -> None:
@@ -58,123 +41,130 @@ def require_numbers(field: Field) -> None:
     require_embedding(field)
 
 
-class NumericSystem(Results):
-    def __init__(self, local: LocalProblem, move: Mover) -> None:
-        super().__init__()
-        terms = local.working().terms
-        self.field, self._move = terms.field, move
-        form = first_order_form(terms)
-        self.states, self.size, self._output = form.states, len(form.states), form.T
-        self._trace, ring = form.M.trace(), terms.functions.ring()
-        self.rows: list[tuple[Polynomial, dict[int, Polynomial]]] = []
-        for row in form.M.rows():
-            common = ring(lcm([ring.one(), *(c.denominator() for c in row)]))
-            parts = {j: c.numerator() * (common // c.denominator()) for j, c in enumerate(row) if c}
-            scale = lcm([p.denominator() for p in (common, *parts.values())]) if self.field is QQ else 1
-            self.rows.append((common * scale, {j: p * scale for j, p in parts.items()}))
-        denominators = [*(common for common, _ in self.rows), *(c.denominator() for c in form.T.list())]
-        self.poles = [pole for factor in distinct_factors(denominators) for pole in _roots(factor)]
-        self.infinity = Pole(None, None)
+def _first_order_row(M: SageMatrix, i: int) -> ExactRow:
+    common, parts = cleared_row(M, i)
+    return {j: [-p] for j, p in parts.items()} | {i: [-parts.get(i, 0 * common), common]}
 
-    @property
-    def is_scalar(self) -> bool:
-        """Whether Y consists of the derivatives of one function."""
-        return len({j for _, j in self.states}) == 1
+
+def _scalar_row(M: SageMatrix) -> ExactRow:
+    common, parts = cleared_row(M, M.nrows() - 1)
+    return {0: [*(-parts.get(k, 0 * common) for k in range(M.nrows())), common]}
+
+
+def _at(functions: SageMatrix, point: Point, bits: int) -> BallMatrix:
+    """At a point that is no pole."""
+    x = point.ball(bits)
+    values = [
+        ball_polynomial(c.numerator(), bits)(x) / ball_polynomial(c.denominator(), bits)(x) if c else 0
+        for c in functions.list()
+    ]
+    return ball_matrix(bits, functions.nrows(), functions.ncols(), values)
+
+
+class NumericSystem(Results):
+    """
+    The unknowns are ``unknowns``·Y. Here Y is the vector of their derivatives ``states``, or a gauge transform of it.
+
+    ``operator`` is the equation itself if there is only one, and otherwise that for Y.
+    """
+
+    def __init__(self, local: LocalProblem) -> None:
+        super().__init__()
+        self.local = local.working()
+        self.field, self.is_scalar = self.local.terms.field, self.local.terms.size == 1
+        form = first_order_form(self.local.terms)
+        self.states, self.size = form.states, len(form.states)
+        self.infinity = Pole(None, None)
+        self.poles: list[Pole] = []
+        if not self.size:
+            return
+        factors = distinct_factors([c.denominator() for own in (form.M, form.T) for c in own.list() if c])
+        self._gauge = None if self.is_scalar else simplified(form.M, factors)
+        self._M, self.unknowns = (self._gauge.M, form.T * self._gauge.forth) if self._gauge else (form.M, form.T)
+        self._outputs = [self.unknowns]
+        rows = [_scalar_row(self._M)] if self.is_scalar else [_first_order_row(self._M, i) for i in range(self.size)]
+        self.operator = PolynomialOperator(rows)
+        leads = list({row[i][-1].monic() for i, row in enumerate(rows)})
+        for factor in factors:
+            multiplicity = int(max(lead.valuation(factor) for lead in leads))
+            self.poles += [Pole(point, factor, multiplicity) for _, point in self.roots(factor)]
+
+    def roots(self, factor: Polynomial) -> list[tuple[Scalar, Point]]:
+        """As the user sees them, and as points. They are found once, since to identify two copies is slow."""
+        return self.once(("roots", factor), lambda: [(value, exact_point(value)) for value in roots_of(factor)])
+
+    def pole_balls(self, bits: int) -> list[Ball]:
+        return self.once(("poles", bits), lambda: [pole.point.ball(bits) for pole in self.poles if pole.point])
+
+    def _is_at(self, pole: Pole, point: Point) -> bool:
+        if point is pole.point or pole.factor is None:
+            return point is pole.point
+        if self.field is not QQ or pole.factor.degree() == 1 or point.expression is not None or point.exact is None:
+            return (point - pole.point).is_zero
+        # Sage would isolate the roots of the minimal polynomial anew.
+        bits, rivals = _FIRST_BITS, [own for own in self.poles if own.factor is pole.factor]
+        is_root = point.exact.minpoly().list() == pole.factor.list()
+        while (
+            is_root
+            and len(rivals := [p for p in rivals if p.point and p.point.ball(bits).overlaps(point.ball(bits))]) > 1
+        ):
+            bits = doubled(bits)
+        return is_root and rivals == [pole]
 
     def pole_at(self, point: Point) -> Pole | None:
-        return next((pole for pole in self.poles if (point - pole.point).is_zero), None)
+        value = point.ball(_FIRST_BITS)
+        near = (pole for pole, own in zip(self.poles, self.pole_balls(_FIRST_BITS)) if own.overlaps(value))
+        return next((pole for pole in near if self._is_at(pole, point)), None)
 
-    def problem_at(self, pole: Pole, limits: Limits) -> LocalProblem:
-        value = infinity if pole.point is None else pole.point.exact
-        return self.once(("problem", pole), lambda: self._move(value, limits).working())
+    def offsets(self, centre: Point, own: Pole | None = None) -> dict[Pole, Ball]:
+        """From a point to the poles, apart from the one that it is; with small relative radii."""
+        bits = _FIRST_BITS
+        while True:
+            origin = centre.ball(bits)
+            found = {pole: value - origin for pole, value in zip(self.poles, self.pole_balls(bits)) if pole is not own}
+            if all(offset.accuracy() >= _ACCURATE_BITS and not offset.is_zero() for offset in found.values()):
+                return found
+            bits = doubled(bits)
 
-    def distances(self, centre: Point, own: Pole | None = None) -> dict[Pole, Bound]:
-        """From a point to the poles, apart from the one that it is."""
-        return {pole: (centre - pole.point).length for pole in self.poles if pole is not own}
+    def clearance(self, point: Point, own: Pole | None = None) -> Bound | None:
+        """At most the distance to the nearest pole, and close to it."""
+        offsets = self.offsets(point, own)
+        return least([BOUNDS(abs(offset)) for offset in offsets.values()]) if offsets else None
+
+    def radius(self, pole: Pole) -> Bound | None:
+        """The clearance of a pole, in its local variable."""
+        if pole.point is not None:
+            return self.once(("radius", pole), lambda: self.clearance(pole.point, pole))  # type: ignore[arg-type]
+        return None if self.modulus is None else least([1 / self.modulus])
 
     @cached_property
-    def moduli(self) -> dict[Pole, Bound]:
-        """The absolute values of the poles."""
-        points = {pole: pole.point for pole in self.poles if pole.point is not None}
-        return {pole: BOUNDS.zero() if point.is_zero else point.length for pole, point in points.items()}
+    def modulus(self) -> Bound | None:
+        """At least the absolute value of each pole, unless there is none but 0."""
+        origin = Point.of(0)
+        offsets = self.offsets(origin, self.pole_at(origin)).values()
+        return BOUNDS(max(BOUNDS(abs(offset)).upper() for offset in offsets)) if offsets else None
 
-    def output(self, point: Point, shown: list[int], bits: int) -> BallMatrix:
-        """Some rows of T, at a point that is no pole."""
-        x, T = point.ball(bits), self._output.matrix_from_rows(shown)
-        values = [
-            ball_polynomial(c.numerator(), bits)(x) / ball_polynomial(c.denominator(), bits)(x) if c else 0
-            for c in T.list()
+    def output(self, point: Point, shown: list[int], bits: int, derivative: int = 0) -> BallMatrix:
+        """The rows that give a derivative of some unknowns from Y, at a point that is no pole."""
+        while len(self._outputs) <= derivative:
+            self._outputs.append(self._outputs[-1].derivative() + self._outputs[-1] * self._M)
+        return _at(self._outputs[derivative].matrix_from_rows(shown), point, bits)
+
+    def from_taylor_terms(self, point: Point, bits: int, is_inverse: bool = False) -> BallMatrix:
+        """To Y at a point that is no pole, or back. The leading monomials of the basis there are those of the states."""
+        weights = [factorial(order) for order, _ in self.states]
+        entries = [
+            (~QQ(weight) if is_inverse else weight) if state == other else 0
+            for state, weight in zip(self.states, weights)
+            for other in sorted(self.states)
         ]
-        return ball_matrix(bits, T.nrows(), T.ncols(), values)
-
-    def local_rows(self, centre: Point | None, own: Pole | None, h: Point, bits: int) -> list[LocalRow]:
-        """With t = x − centre, or t = 1/x if there is no centre. They are exact if all is rational."""
-        numbers = [h.rational, 0 if centre is None else centre.rational]
-        is_exact = self.field is QQ and None not in numbers
-        ring = polynomials(QQ if is_exact else balls(bits))
-        scale, origin = numbers if is_exact else (h.ball(bits), 0 if centre is None else centre.ball(bits))
-        t, x = ring([0, scale]), ring([origin, scale])
-
-        def moved(polynomial: Polynomial) -> Polynomial:
-            return (ring(polynomial.list()) if is_exact else ball_polynomial(polynomial, bits))(x)
-
-        rows = []
-        for common, parts in self.rows:
-            if centre is None:
-                degree = max([common.degree(), *(p.degree() + 1 for p in parts.values())])
-                numerators = {j: -moved(p.reverse(degree - 1)) for j, p in parts.items()}
-                rows.append(LocalRow(moved(common.reverse(degree)), numerators, int(degree - common.degree())))
-            else:
-                zeros = _multiplicity(own.factor, common) if own else 0
-                rows.append(LocalRow(moved(common), {j: t * moved(p) for j, p in parts.items()}, zeros))
-        return rows
-
-    @cached_property
-    def principal_parts(self) -> dict[Pole, list[Ball]]:
-        """For each pole σ, the coefficients of 1/(x − σ), 1/(x − σ)², ... in the trace of M."""
-        return {pole: self._principal_part(pole) for pole in self.poles}
-
-    def _principal_part(self, pole: Pole) -> list[Ball]:
-        above, below = self._trace.numerator(), self._trace.denominator()
-        order, bits = _multiplicity(pole.factor, below), 128
-        while order and pole.point is not None:
-            x = polynomials(balls(bits))([pole.point.ball(bits), 1])
-            unit = ball_polynomial(below, bits)(x) >> order
-            quotient = ball_polynomial(above, bits)(x) * unit.inverse_series_trunc(order)
-            part = [quotient[k] for k in reversed(range(order))]
-            if all(c.rad() < 2**-40 for c in part):
-                return part
-            bits *= 2
-        return [balls(bits).zero()]
-
-    def residue(self, pole: Pole) -> Ball:
-        """The exponent of the determinant of a fundamental matrix at a regular singular point."""
-        parts = self.principal_parts
-        return parts[pole][0] if pole in parts else -sum((part[0] for part in parts.values()), balls(128).zero())
-
-    def trace_integral(self, centre: Point | None, distances: dict[Pole, Bound], h: Point) -> Bound:
-        """A bound for the integral of the trace of M along a step, without the pole at its centre."""
-        length, total = h.length, BOUNDS.zero()
-        if centre is None:
-            for pole, modulus in self.moduli.items():
-                (residue, *higher), gap = self.principal_parts[pole], 1 / length - modulus
-                total += size(residue) * modulus / gap + sum(size(c) / gap**k for k, c in enumerate(higher, 1))
-            return total
-        for pole, distance in distances.items():
-            (residue, *higher), gap = self.principal_parts[pole], distance - length
-            total += size(residue) * (distance / gap).log()
-            total += length * sum(size(c) / gap**k for k, c in enumerate(higher, 2))
-        if whole := self._trace.numerator() // self._trace.denominator():
-            x = polynomials(balls(256))([centre.ball(256), h.ball(256)])
-            total += length * sum(size(c) / k for k, c in enumerate(ball_polynomial(whole, 256)(x).list(), 1))
-        return total
+        scaling = ball_matrix(bits, self.size, self.size, entries)
+        if is_inverse:
+            return scaling.transpose() * _at(self._gauge.forth, point, bits) if self._gauge else scaling.transpose()
+        return _at(self._gauge.back, point, bits) * scaling if self._gauge else scaling
 
 
 def exact_point(value: Scalar) -> Point:
-    return Point.of(QQ(value) if value.parent() is QQ else complex_value(value), value)
-
-
-def _roots(factor: Polynomial) -> list[Pole]:
-    if factor.degree() == 1 and factor[0] in QQ:
-        return [Pole(Point.of(-QQ(factor[0])), factor)]
-    return [Pole(exact_point(value), factor) for value in singular_points([factor])]
+    return Point.of(
+        QQ(value) if not is_algebraic_closure(value.parent()) and value in QQ else complex_value(value), value
+    )

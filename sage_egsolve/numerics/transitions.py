@@ -1,6 +1,6 @@
 """Paths as users give them, and their transition matrices."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from ..expressions.near_singular import Critical
@@ -8,10 +8,10 @@ from ..expressions.user_numbers import exact_points
 from ..limits import Limits
 from ..local.log_series import is_sequence
 from ..sage_types import Argument, BallMatrix
-from .accuracy import accurately
-from .continuation import Continuation, Route, Stop, routes, stop_at
-from .frobenius import ordinary_basis
-from .matrices import ball_matrix, inverse, product
+from .accuracy import Goal, Pass, accurately
+from .continuation import Continuation
+from .matrices import ball_matrix, product
+from .paths import Route, routes, stop_at
 from .points import End, Inseparable, Point, read_point, undecided_geometry
 from .system import NumericSystem
 
@@ -31,11 +31,6 @@ def geometry_of(points: list[Point | End]) -> Iterator[None]:
         raise undecided_geometry(points) from None
 
 
-def into_states(system: NumericSystem, stop: Stop, bits: int) -> BallMatrix:
-    """From the coordinates in the basis at a stop to those that a continuation carries."""
-    return ball_matrix(bits, system.size, system.size, 1) if stop.basis else ordinary_basis(system, bits)
-
-
 class Journey:
     """A path with all that does not depend on the precision."""
 
@@ -45,21 +40,27 @@ class Journey:
         self.start = self.routes[0].start if self.routes else stop_at(system, path[0], limits)
         self.end = self.routes[-1].end if self.routes else self.start
 
-    def matrix(self, bits: int) -> BallMatrix:
-        """From the basis at the start to the coordinates of the last stop."""
-        continuation = Continuation(self._system, bits, self._limits)
-        return product([into_states(self._system, self.start, bits), *map(continuation.route, self.routes)])
+    def matrices(self, attempt: Pass, marked: Sequence[Point] = ()) -> list[BallMatrix]:
+        """
+        From the canonical basis at the start to what a continuation carries: at the marked points, and at the end.
+
+        The marked points come just before the last one, and are no poles.
+        """
+        factors = [self.start.from_canonical(self._system, attempt.kept_bits, self._limits)]
+        if not self.routes:
+            return factors
+        continuation = Continuation(self._system, attempt)
+        before = product([*factors, *continuation.matrices(self.routes[:-1])])
+        return [matrix * before for matrix in continuation.with_marks(self.routes[-1], set(marked))]
 
 
 def transition_matrix(system: NumericSystem, path: list[Point | End], digits: Argument, limits: Limits) -> BallMatrix:
-    if not system.size:
-        return accurately(lambda bits: [ball_matrix(bits, 0, 0, 0)], digits, limits)[0]
     with geometry_of(path):
-        journey = Journey(system, path, limits)
+        journey = Journey(system, path, limits) if system.size else None
 
-        def compute(bits: int) -> list[BallMatrix]:
-            if not journey.routes:
-                return [ball_matrix(bits, system.size, system.size, 1)]
-            return [inverse(into_states(system, journey.end, bits)) * journey.matrix(bits)]
+        def compute(attempt: Pass) -> list[BallMatrix]:
+            if not (journey and journey.routes):
+                return [ball_matrix(attempt.kept_bits, system.size, system.size, 1)]
+            return [journey.end.from_canonical(system, attempt.kept_bits, limits, True) * journey.matrices(attempt)[0]]
 
-        return accurately(compute, digits, limits)[0]
+        return accurately(compute, Goal(digits, limits), system.size)[0]

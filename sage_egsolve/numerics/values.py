@@ -1,129 +1,79 @@
-"""The values of solutions, and their limits at singular points."""
+"""The values of solutions at the ends of paths."""
 
 from collections.abc import Callable
 
-from sage.matrix.constructor import matrix
-from sage.rings.rational_field import QQ
-from sage.symbolic.ring import SR
-
 from ..arithmetic.enclosures import ball
-from ..arithmetic.series import Series
-from ..closed_forms.rational import rational_solutions
-from ..expressions.meanings import Meanings
-from ..limits import Limits
-from ..sage_types import Argument, Ball, BallMatrix, Expression, Scalar
-from .accuracy import accurately
-from .continuation import Stop
-from .matrices import Imprecise, ball_matrix
+from ..sage_types import BallMatrix, Expression, Scalar
+from .accuracy import Goal, Pass, accurately
+from .ends import Undecided, Wanted, limits_at
+from .matrices import ball_matrix
 from .points import End, Point
-from .system import NumericSystem, Pole, ball_polynomial
+from .rational_values import rational_values
+from .system import NumericSystem
 from .transitions import Journey, geometry_of
+from .visits import chains
 
 # A solution, by its coefficient of t^exponent·log(t)^k in a component, in the local variable at the start.
 Germ = Callable[[Scalar, int, int], Scalar | Expression]
+# The solutions, whose branches may depend on how a path leaves its start.
+Germs = Callable[[list[Point | End]], list[Germ]]
 
 
-class _Undecided(Exception):
-    """The part of a solution that has no limit is zero within the error."""
+class _Trip:
+    """One path, with values at some of its last points."""
 
+    def __init__(
+        self, system: NumericSystem, way: list[Point | End], targets: list[Point | End], germs: Germs, goal: Goal
+    ) -> None:
+        self._system, self._goal, self._path = system, goal, [*way, *targets]
+        self._marked = [target for target in targets[:-1] if isinstance(target, Point)]
+        with geometry_of([*way, targets[-1]]):
+            self._journey = Journey(system, self._path, goal.limits)
+            monomials, own = self._journey.start.leading_monomials(system, goal.limits), germs(self._path)
+            self._exact = [[germ(*monomial) for germ in own] for monomial in monomials]
 
-def _leading_monomials(system: NumericSystem, stop: Stop) -> list[tuple[Scalar, int, int]]:
-    """The coefficients of a solution at these are its coordinates in the basis."""
-    if not stop.basis:
-        return [(QQ(order), 0, j) for order, j in sorted(system.states)]
-    return [(m.owner.root.value + m.leading[0], -m.leading[1], m.leading[2]) for m in stop.basis.members]
+    def _values(self, wanted: Wanted, attempt: Pass) -> list[BallMatrix]:
+        system, end, bits = self._system, self._journey.end, attempt.kept_bits
+        start = ball_matrix(bits, system.size, len(self._exact[0]), [ball(c, bits) for row in self._exact for c in row])
+        *marked, last = (matrix * start for matrix in self._journey.matrices(attempt, self._marked))
+        found = [system.output(p, wanted.components, bits, wanted.derivative) * Y for p, Y in zip(self._marked, marked)]
+        if isinstance(end.place, Point) and not end.basis:
+            return [*found, system.output(end.place, wanted.components, bits, wanted.derivative) * last]
+        return [limits_at(end, last, wanted, attempt)]
 
-
-def _limits_at(stop: Stop, coordinates: BallMatrix, shown: list[int], bits: int) -> BallMatrix:
-    assert stop.basis is not None
-    members, rows = stop.basis.members, []
-    for j in shown:
-        rows.append([ball(c, bits) for c in stop.basis.constant_terms(j)])
-        weights: list[tuple[tuple[Scalar, int], Ball]] = [
-            (monomial, sum(coordinates[i, column] * ball(c, bits) for i, c in own.items()))
-            for monomial, own in stop.basis.unbounded_terms(j)
-            for column in range(coordinates.ncols())
-        ]
-        for (exponent, power), weight in weights:
-            if not weight.contains_zero():
+    def values(self, wanted: Wanted) -> list[BallMatrix]:
+        system, goal = self._system, self._goal
+        with geometry_of([self._path[0], self._path[-1]]):
+            try:
+                try:
+                    return accurately(lambda attempt: self._values(wanted, attempt), goal, system.size)
+                except Undecided:
+                    return accurately(rational_values(system, self._journey, self._exact, wanted, goal.limits), goal)
+            except Undecided:
                 raise ValueError(
-                    f"the solution has no limit at the singular point {stop.place}: in the local variable t it has a "
-                    f"term t^({exponent}){f'*log(t)^{power}' * bool(power)}; transition_matrix() gives all its terms"
-                )
-        if any(not weight.is_zero() for _, weight in weights):
-            is_small = all(weight.rad() < 2.0 ** -min(bits // 2, 1000) for _, weight in weights)
-            raise _Undecided if is_small else Imprecise
-    return ball_matrix(bits, len(shown), len(members), [c for row in rows for c in row]) * coordinates
-
-
-def _rational_values(
-    system: NumericSystem, journey: Journey, exact: list[list[Scalar]], shown: list[int], limits: Limits
-) -> Callable[[int], list[BallMatrix]]:
-    """For solutions that are rational functions, whose limits no ball can prove; else raise ``_Undecided``."""
-    start, end = journey.start.place, journey.end.place
-    if not (isinstance(start, Point) and isinstance(end, Point) and start.exact is not None):
-        raise _Undecided
-    local, spell = system.problem_at(Pole(start, None), limits), Meanings()
-    basis = rational_solutions(local, limits).vectors(local.terms.field, local.terms.field)
-    heads = _leading_monomials(system, journey.start)
-    rows = [
-        [Series(y[j])[int(e)] if not k and e in QQ and QQ(e).is_integral() else 0 for e, k, j in heads] for y in basis
-    ]
-    echelon = matrix(local.terms.field, len(basis), len(heads), rows).extended_echelon_form()
-    given = matrix(SR, [[c if c.parent() is SR else spell(c) for c in row] for row in exact]).transpose()
-    weights = given.matrix_from_columns(echelon.pivots()) * echelon[:, len(heads) :].apply_map(spell, SR)
-    rest = (
-        weights * matrix(SR, len(basis), len(heads), [spell(local.terms.field(c)) for row in rows for c in row]) - given
-    )
-    if not all(c.expand().is_trivial_zero() for c in rest.list()):
-        raise _Undecided
-
-    def compute(bits: int) -> list[BallMatrix]:
-        t, entries = (end - start).ball(bits), []
-        for j in shown:
-            for own in weights.rows():
-                used = [(ball(c, bits), y[j]) for c, y in zip(own, basis) if not c.expand().is_trivial_zero()]
-                parts = [
-                    (c * ball_polynomial(f.numerator(), bits)(t), ball_polynomial(f.denominator(), bits)(t))
-                    for c, f in used
-                ]
-                if any(below.contains_zero() for _, below in parts):
-                    raise _Undecided
-                entries.append(sum(above / below for above, below in parts))
-        return [ball_matrix(bits, len(shown), weights.nrows(), entries)]
-
-    return compute
+                    f"whether the solution has a limit at the singular point {self._journey.end.place} cannot be "
+                    "decided: its unbounded part is zero within the error; transition_matrix() gives all its terms"
+                ) from None
 
 
 def values(
-    system: NumericSystem,
-    path: list[Point | End],
-    germs: list[Germ],
-    shown: list[int],
-    digits: Argument,
-    limits: Limits,
-) -> BallMatrix:
-    """A row for each of the ``shown`` components, and a column for each solution."""
-    if not system.size or not germs:
-        return accurately(lambda bits: [ball_matrix(bits, len(shown), len(germs), 0)], digits, limits)[0]
-    with geometry_of(path):
-        journey = Journey(system, path, limits)
-        exact = [[germ(*monomial) for germ in germs] for monomial in _leading_monomials(system, journey.start)]
+    system: NumericSystem, way: list[Point | End], targets: list[Point | End], germs: Germs, wanted: Wanted, goal: Goal
+) -> list[BallMatrix]:
+    """
+    At each target, which is reached straight from the end of ``way``.
 
-        def compute(bits: int) -> list[BallMatrix]:
-            start = ball_matrix(bits, system.size, len(germs), [ball(c, bits) for row in exact for c in row])
-            final, end = journey.matrix(bits) * start, journey.end
-            if isinstance(end.place, Point) and not end.basis:
-                return [system.output(end.place, shown, bits) * final]
-            return [_limits_at(end, final, shown, bits)]
-
-        try:
-            try:
-                return accurately(compute, digits, limits)[0]
-            except _Undecided:
-                return accurately(_rational_values(system, journey, exact, shown, limits), digits, limits)[0]
-        except _Undecided:
-            raise ValueError(
-                f"whether the solution has a limit at the singular point {journey.end.place} cannot be decided: its "
-                "unbounded part is zero within the error; transition_matrix() gives all its terms"
-            ) from None
+    A matrix has a row for each wanted component, and a column for each solution.
+    """
+    if not system.size:
+        count = len(germs([*way, *targets]))
+        return accurately(
+            lambda own: [ball_matrix(own.kept_bits, len(wanted.components), count, 0)] * len(targets), goal
+        )
+    with geometry_of([*way, *targets[:3]]):
+        groups = chains(system, way[-1], targets, goal.limits) if targets[1:] else [[0]] * len(targets)
+    # A bad path is refused before any sum is taken.
+    trips = [_Trip(system, way, [targets[k] for k in group], germs, goal) for group in groups]
+    found = {
+        k: value for group, trip in zip(groups, trips) for k, value in zip(group, trip.values(wanted), strict=True)
+    }
+    return [found[k] for k in range(len(targets))]

@@ -37,7 +37,7 @@ def from_d(entry: Sequence[Series]) -> tuple[Series, ...]:
     return trimmed([*entry[:1], *higher])
 
 
-def _shifted(polynomial: Polynomial, ring: Ring, point: Scalar, embed: FieldMap) -> Polynomial:
+def shifted(polynomial: Polynomial, ring: Ring, point: Scalar, embed: FieldMap) -> Polynomial:
     """Return p(x + point), for a polynomial whose constants ``embed`` carries into ``ring``."""
     field = ring.base_ring()
     if polynomial.parent() is ring:
@@ -59,7 +59,7 @@ def at_point(terms: Terms, point: Scalar, embed: FieldMap) -> Terms:
 
     def moved(series: Series) -> Series:
         parts = series.exact.numerator(), series.exact.denominator()
-        return Series(almost_coprime_fraction(functions, *(_shifted(p, functions.ring(), point, embed) for p in parts)))
+        return Series(almost_coprime_fraction(functions, *(shifted(p, functions.ring(), point, embed) for p in parts)))
 
     rows = [{j: from_d([moved(series) for series in in_d(entry)]) for j, entry in row.items()} for row in terms.rows]
     return Terms(functions, rows)

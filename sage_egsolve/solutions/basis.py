@@ -8,7 +8,7 @@ from sage.rings.integer import Integer
 
 from ..arithmetic.fields import is_parametric, names_in
 from ..display.objects import DisplayedList, Item
-from ..evaluation.request import Evaluation, columns
+from ..evaluation.request import Evaluation, table
 from ..evaluation.witness import Witness, own_witness
 from ..expressions.meanings import Meanings
 from ..limits import Limits, integer
@@ -88,8 +88,16 @@ class Basis(DisplayedList[Item]):
         return is_at_bound or self.dimension() == self._operator._local.dimension(Limits.from_keywords(limits))
 
     def evaluate(
-        self, z: Argument, digits: int = 15, path: Argument = None, certified: bool = True, **limits: int
-    ) -> SageMatrix:
+        self,
+        z: Argument,
+        digits: int = 15,
+        path: Argument = None,
+        certified: bool = True,
+        *,
+        derivative: int = 0,
+        relative: bool = False,
+        **limits: int,
+    ) -> SageMatrix | list[SageMatrix]:
         r"""
         Return the values at ``z`` as a matrix of complex balls: a column for each solution, a row for each component.
 
@@ -103,11 +111,12 @@ class Basis(DisplayedList[Item]):
             sage: (A.D()^2 + 1).regular_solutions().evaluate(1, 10, certified=False)
             [0.5403023059 0.8414709848]
         """
-        request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits)).exact(self._operator._critical)
+        request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits), derivative, relative)
         values = [member.owner.value(member.leading) for member in members_in_order(self._classes)]
         witnesses: list[Witness | None] = [own_witness(self._operator._local, value) for value in values]
-        entries = request.numbers(lambda own: [c for row in zip(*columns(values, witnesses, own)) for c in row])
-        return matrix(self._terms.size, len(values), entries) if entries else matrix(CBF, self._terms.size, 0)
+        found = request.exact(self._operator._critical).numbers(lambda own: table(values, witnesses, own))
+        size = self._terms.size
+        return request.result([matrix(size, len(values), own) if own else matrix(CBF, size, 0) for own in found])
 
     def _conditions(self) -> Conditions:
         conditions, local = Conditions(Meanings()), self._operator._local

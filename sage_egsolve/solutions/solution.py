@@ -21,7 +21,7 @@ from ..display.objects import DisplayedObject
 from ..display.styles import Text
 from ..evaluation.discs import warn_outside, zeros_of
 from ..evaluation.plotting import PLOTTED_DIGITS, plot_sums
-from ..evaluation.request import Evaluation, columns, critical_for
+from ..evaluation.request import Evaluation, Table, critical_for, table
 from ..evaluation.witness import (
     Side,
     Witness,
@@ -276,10 +276,8 @@ class Solution(DisplayedObject):
             e.subs(values) for e in self._expansion(integer(prec, "prec", 1) * self._value.ramification)._expressions()
         ]
 
-        def solution(point: Argument) -> list[Ball]:
-            return columns([self._normal], [self._witness()], Evaluation(point, PLOTTED_DIGITS, None, False, Limits()))[
-                0
-            ]
+        def solution(points: list[Argument]) -> Table:
+            return table([self._normal], [self._witness()], Evaluation(points, PLOTTED_DIGITS, None, False, Limits()))
 
         def check(low: Argument, high: Argument) -> None:
             if any(series.stop is None for own in self._normal.parts for series in own):
@@ -296,8 +294,16 @@ class Solution(DisplayedObject):
         return provenance.witness() if provenance.witness else None
 
     def evaluate(
-        self, z: Argument, digits: int = 15, path: Argument = None, certified: bool = True, **limits: int
-    ) -> Ball | FloatingNumber | SageVector:
+        self,
+        z: Argument,
+        digits: int = 15,
+        path: Argument = None,
+        certified: bool = True,
+        *,
+        derivative: int = 0,
+        relative: bool = False,
+        **limits: int,
+    ) -> Ball | FloatingNumber | SageVector | list:
         r"""
         Return the value at ``z``, continued from 0, as a complex ball that contains it; a vector for a system.
 
@@ -306,11 +312,15 @@ class Solution(DisplayedObject):
         INPUT:
 
         - ``z`` -- a rational or algebraic number, a float (see :ref:`numbers`), a constant such as
-          ``pi``, or infinity. At a regular singular point the result is the limit, if there is one.
+          ``pi``, or infinity. At a regular singular point the result is the limit, if there is one. For a list of
+          points the result is a list, found in one sweep.
         - ``digits`` -- each radius is at most `10^{-\mathrm{digits}} \max(1, |\mathrm{value}|)`
         - ``path`` -- the points by which to go, joined by straight lines; its ends may be left out
         - ``certified`` -- if false, return floating-point numbers. Only then may the coefficients be lazy: the series
           is summed inside its disc until its terms are small, which proves nothing.
+        - ``derivative`` -- the order of the derivative that is evaluated
+        - ``relative`` -- if true, each radius is at most `10^{-\mathrm{digits}} |\mathrm{value}|`; where a value may
+          be 0, that ends in :class:`~sage_egsolve.LimitError`
         - ``limits`` -- see :ref:`limits`
 
         EXAMPLES::
@@ -320,15 +330,18 @@ class Solution(DisplayedObject):
             sage: A.<theta> = ThetaAlgebra(R)
             sage: w = (theta*(theta + 1/5) - x*(theta + 1/2)*(theta + 1/3)).regular_solutions().solution(0)
             sage: w.evaluate(1)
-            [1.564304043063188... +/- ...] + [+/- ...]*I
+            [1.564304043063188... +/- ...]
             sage: w.evaluate(2, path=[1 + I]).imag() > 0
             True
+            sage: sine = (A.D()^2 + 1).regular_solutions()[1]
+            sage: sine.evaluate([1, 2], 5, derivative=1)
+            [[0.5403... +/- ...], [-0.4161... +/- ...]]
         """
-        request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits))
+        request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits), derivative, relative)
         witness = self._witness()
         request = request.exact(lambda: critical_for(witness))
-        values = request.numbers(lambda own: columns([self._normal], [witness], own)[0])
-        return vector(values) if self._is_vector else values[0]
+        found = request.numbers(lambda own: table([self._normal], [witness], own))
+        return request.result([vector(values) if self._is_vector else values[0] for values in found])
 
     def derivative(self, *arguments: Argument) -> "Solution":
         r"""

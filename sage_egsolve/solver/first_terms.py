@@ -177,6 +177,14 @@ def homogeneous_heads(exponents: ExponentClass, logs: bool, limits: Limits) -> d
     return _canonical(exponents, _sweep(exponents, [], exponents.roots[0], logs, limits), logs)[0]
 
 
+def continued_heads(
+    exponents: ExponentClass, heads: list[History], stop: int, last: int, limits: Limits
+) -> list[History]:
+    """From the index ``stop``, which is past the special ones, up to ``last``. The system must have no shear."""
+    candidates = [_Candidate(dict(sorted(history.items()))) for history in heads]
+    return [candidate.history for candidate in _sweep(exponents, candidates, stop, True, limits, last)]
+
+
 def _image_past(exponents: ExponentClass, history: History, last: int) -> dict[tuple[int, int], Scalar]:
     """The terms past ``last`` that the system leaves of a finite sum without logarithms, by row and index."""
     terms, root = exponents.elimination.terms, exponents.root

@@ -62,7 +62,7 @@ def _series(
     return Series.of_stream(functions, Source(lambda n: convert(read(n)), start - shift))
 
 
-class _Span:
+class Span:
     """Sparse vectors in reduced echelon form; ``weights`` gives each in terms of those that were added, by number."""
 
     def __init__(self) -> None:
@@ -109,7 +109,7 @@ class Space:
                 m: [(field.one(), Continuation(engines, moved(h, shear, -1), self.stop), 0)]
                 for m, h in self.heads.items()
             }
-        span = _Span()
+        span = Span()
         sources: list[tuple[Continuation, int]] = []
         for head in sorted(self.heads.values(), key=_log_count, reverse=True):
             solution = None

@@ -1,10 +1,10 @@
 """Certified numbers for research operators and large systems, and how their cost grows."""
 
 from functools import cache, partial
-from random import Random
 
-from sage.all import QQ, matrix, prod
+from sage.all import QQ, prod
 
+import enclosing
 import research
 import systems
 
@@ -66,15 +66,8 @@ def _release_row(name, work, least):
 
 @cache
 def gauged_quintic():
-    """The matrix that ``gauged(quintic, 1)`` of the tests gives: it has poles of higher order at 0 and 1."""
-    M, _ = jobs.quintic(*systems.exact()[1:]).first_order_form()
-    random, x = Random(1), numerics.RING.fraction_field().gen()
-    choices = [1 / x**2, x + 2, 1 / (x - 1), 3 / x]
-    lower, upper = (
-        matrix(x.parent(), 4, 4, lambda i, j: random.choice(choices) if i > j else int(i == j)) for _ in range(2)
-    )
-    G = lower * upper.transpose()
-    return (G.derivative() + G * M) * ~G
+    """It has poles of higher order at 0 and 1."""
+    return enclosing.gauged(systems.r3(), 1)[0].first_order_form()[0]
 
 
 def gauged_monodromy(digits):

@@ -2,7 +2,6 @@
 
 from ...evaluation.certified import system_of
 from ...limits import Limits
-from ...local.singular_points import singular_points
 from ...numerics.monodromy import monodromy_matrices
 from ...numerics.system import NumericSystem
 from ...numerics.transitions import read_path, transition_matrix
@@ -31,7 +30,7 @@ class NumericalMethods(OperatorRows):
 
         ALGORITHM:
 
-        Series are summed on the system itself, with a proved bound for each tail; see :ref:`method`.
+        Series are summed on the system itself, with a proved bound for each step; see :ref:`certified`.
 
         EXAMPLES::
 
@@ -69,4 +68,4 @@ class NumericalMethods(OperatorRows):
         """
         checked = Limits.from_keywords(limits)
         system, point = numeric_system(self, checked), read_path([base], self._critical)[0]
-        return monodromy_matrices(system, list(singular_points(self._local.singular_factors())), point, digits, checked)
+        return monodromy_matrices(system, self._local.singular_factors(), point, digits, checked)

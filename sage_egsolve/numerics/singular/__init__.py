@@ -1,0 +1,1 @@
+"""Regular singular points: the first terms of the basis there, and its values near the point."""

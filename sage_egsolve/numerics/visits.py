@@ -1,0 +1,82 @@
+"""The order in which one path can visit many points, so that each gets the value of the straight way to it."""
+
+from itertools import permutations
+
+import numpy
+
+from ..limits import Limits
+from ..sage_types import Ball
+from .paths import turns
+from .points import End, Point
+from .singular.choice import cheap_basis
+from .system import NumericSystem, Pole
+
+_BITS = 256
+
+
+def side(start: Ball, end: Ball, point: Ball) -> int:
+    """1 on the left of the line and −1 on the right; 0 unless that is sure."""
+    height = ((point - start) * (end - start).conjugate()).imag()
+    return 1 if height > 0 else -1 if height < 0 else 0
+
+
+def is_outside(corners: list[Ball], point: Ball) -> bool:
+    """Of a closed triangle, which may be flat; false unless that is sure."""
+    if {1, -1} <= {side(start, end, point) for start, end in zip(corners, [*corners[1:], corners[0]])}:
+        return True
+    return any(
+        all(((point - tip) * (other - tip).conjugate()).real() < 0 for other in others)
+        for tip, *others in permutations(corners)
+    )
+
+
+class _Fan:
+    """The straight ways from one corner."""
+
+    def __init__(self, system: NumericSystem, corner: Point | End, limits: Limits) -> None:
+        self._system, self._corner, self._limits = system, corner, limits
+        self._own = system.pole_at(corner) if isinstance(corner, Point) else None
+
+    def _is_harmless(self, pole: Pole) -> bool:
+        basis = cheap_basis(self._system, pole, self._limits)
+        return pole is self._own or bool(basis and basis.is_holomorphic(self._limits))
+
+    def allows(self, first: Point, second: Point) -> bool:
+        """Whether the way to the second may lead over the first."""
+        corner, corners = self._corner, [first.ball(_BITS), second.ball(_BITS)]
+        if corners[0].overlaps(corners[1]):
+            return False
+        if isinstance(corner, End):
+            # The rays of real points lie on one line.
+            if not (all(own.is_real() for own in corners) and (corner.side or (corners[0] * corners[1]).real() > 0)):
+                return False
+            corners.append((corners[0] + corners[1]) / 2)
+        else:
+            corners.append(corner.ball(_BITS))
+            is_acute = ((corners[0] - corners[2]) * (corners[1] - corners[2]).conjugate()).real() > 0
+            if not is_acute or (self._own and turns(first - corner, second - corner)):
+                return False
+        poles = zip(self._system.poles, self._system.pole_balls(_BITS))
+        return all(pole is self._own or is_outside(corners, value) or self._is_harmless(pole) for pole, value in poles)
+
+
+def chains(system: NumericSystem, corner: Point | End, targets: list[Point | End], limits: Limits) -> list[list[int]]:
+    """The places of the ``targets``, in groups. A path may go from the corner through those of a group in turn."""
+    places = {k: complex(p.ball(64)) for k, p in enumerate(targets) if isinstance(p, Point) and not system.pole_at(p)}
+    places = {k: z for k, z in places.items() if abs(z) < 1e150}
+    found = [[k] for k in range(len(targets)) if k not in places]
+    numbers, left = list(places), numpy.array(list(places.values()))
+    fan = _Fan(system, corner, limits)
+    origin = (
+        complex(corner.ball(64)) if isinstance(corner, Point) else (corner.side or 1) * 2 * max(abs(left), default=1)
+    )
+    chain: list[int] = []
+    while numbers:
+        nearest = int(numpy.argmin(abs(left - (places[chain[-1]] if chain else origin))))
+        if chain and not fan.allows(targets[chain[-1]], targets[numbers[nearest]]):  # type: ignore[arg-type]
+            found.append(chain)
+            chain = []
+            continue
+        chain.append(numbers.pop(nearest))
+        left = numpy.delete(left, nearest)
+    return [*found, chain] if chain else found
