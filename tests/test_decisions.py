@@ -8,6 +8,7 @@ from sage.all import (
     QQ,
     SR,
     ComplexBallField,
+    ComplexField,
     I,
     Infinity,
     NumberField,
@@ -18,6 +19,7 @@ from sage.all import (
     cos,
     exp,
     function,
+    jacobi_sn,
     pi,
     prod,
     sin,
@@ -25,6 +27,7 @@ from sage.all import (
 )
 
 from sage_egsolve import desolve_series
+from sage_egsolve.expressions.deciding import is_clearly_nonzero
 from systems import exact
 
 x, a = SR.var("x"), SR.var("a")
@@ -158,3 +161,40 @@ def test_close_exponential_parts_stay_apart():
     L = ((z * theta - 1) ** 2 - QQ(2) / 10**90).formal_solutions()
     first, second = (Q.subs(x=1).n(400) + 1 for Q in L.exponential_parts())
     assert abs(first * 10**45 + sqrt(2).n()) < 1e-10 and abs(second * 10**45 - sqrt(2).n()) < 1e-10
+
+
+def in_order(numbers):
+    """Real parts that agree in 100 digits are equal in these tests."""
+    return sorted(numbers, key=lambda n: ((n.real() * 10**100).round(), n.imag()))
+
+
+def agree(found, expected):
+    return all(abs(QQbar(a).n(400) - b) < 1e-100 for a, b in zip(found, in_order(expected), strict=True))
+
+
+@pytest.mark.parametrize("minimal", [(z - 1) ** 2 + QQ(1) / 10**12, z**5 - z - 1], ids=str)
+def test_many_singular_points_seen_from_a_complex_point(minimal):
+    point = next(root for root in minimal.roots(QQbar, False) if root.imag() > 0)
+    leading = (z**16 + 3 * z**5 - z + 7) * (z**2 + 1) * (z**4 + 5 * z**2 + 3) * z
+    expected = [root - point.n(400) for root in leading.roots(ComplexField(400), False)]
+    assert agree((leading * D - 1).at(point).singularities(), expected)
+
+
+def test_equal_real_parts_in_a_factor_of_high_degree():
+    h = z**16 - z**3 + 2
+    leading = z.parent()(h(z + QQbar(I)) * h(z - QQbar(I))) * (z**12 + 5 * z**2 + 1)(z - 1) * (z - 1)
+    assert agree((leading * D - 1).singularities(), leading.roots(ComplexField(400), False))
+
+
+def test_close_real_parts_in_a_factor_of_high_degree():
+    h, tiny = z**10 - z**3 + 2, QQ(10) ** -90
+    leading = h * h(z - tiny)
+    roots = h.roots(ComplexField(400), False)
+    assert agree((leading * D - 1).singularities(), [*roots, *(root + tiny for root in roots)])
+
+
+def test_cancelling_floats_prove_nothing_for_a_function_that_arb_lacks():
+    j, large = jacobi_sn(1, QQ("1/2")), 10**1000
+    assert not is_clearly_nonzero((j + large) ** 2 - large**2 - 2 * large * j - j**2)
+    assert not is_clearly_nonzero(large * (exp(j / large) * exp(-j / large, hold=True) - 1))
+    assert is_clearly_nonzero(sqrt(j - 3) - 1)

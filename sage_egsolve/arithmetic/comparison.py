@@ -8,9 +8,10 @@ import operator
 from collections.abc import Callable
 from functools import cache, cached_property, total_ordering
 
+from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
 
-from ..sage_types import Ball, Polynomial, Scalar
+from ..sage_types import AlgebraicNumber, Ball, Polynomial, Scalar
 from .enclosures import ball, balls, only_integer
 from .factors import as_rational
 from .fields import is_algebraic_closure
@@ -21,6 +22,10 @@ Enclosure = Callable[[int], Ball]
 _FIRST_BITS = 64
 # Most numbers that differ do so within this precision, and then no polynomial is needed.
 _CHEAP_BITS = 256
+# Above this degree the polynomial of all sums of two roots is slow, and a shorter proof is guessed first.
+_CHEAP_DEGREE = 8
+_GUESSED_DEGREES = (1, 2, 4, 8)
+_GUESSING_BITS = 2048
 
 
 def coincide(first: Enclosure, second: Enclosure, polynomials: Callable[[], list[Polynomial]]) -> bool:
@@ -44,26 +49,61 @@ def coincide(first: Enclosure, second: Enclosure, polynomials: Callable[[], list
     return False
 
 
+def _guessed(real: Ball) -> tuple[AlgebraicNumber, Polynomial] | None:
+    """A short real algebraic number in a real ball, and its polynomial. It only says what to try to prove."""
+    if real.contains_zero():
+        return AA.zero(), QQ["z"].gen()
+    if (bits := min(real.accuracy(), real.parent().precision())) < _FIRST_BITS:
+        return None
+    for degree in _GUESSED_DEGREES:
+        polynomial = QQ["z"](real.mid().n(bits).algebraic_dependency(degree).list())
+        if 2 * (degree + 1) * max(c.height() for c in polynomial).nbits() < bits:
+            for root in polynomial.roots(AA, multiplicities=False):
+                if real.parent()(root).overlaps(real):
+                    return root, polynomial
+    return None
+
+
+def _turned(polynomial: Polynomial) -> Polynomial:
+    """A rational polynomial whose roots are ±i times those of the given one."""
+    z = polynomial.parent().gen()
+    even, odd = (polynomial.parent()(polynomial.list()[start::2])(-(z**2)) for start in (0, 1))
+    return even**2 + (z * odd) ** 2
+
+
 @total_ordering
 class Ordered:
-    """An algebraic number, ordered by real and then imaginary part. A rational ``polynomial`` may be known for it."""
+    """
+    An algebraic number, ordered by real and then imaginary part. A rational ``polynomial`` may be known for it.
 
-    def __init__(self, value: Scalar, polynomial: Callable[[], Polynomial] | None = None) -> None:
+    Numbers that are only compared with each other may share an ``origin``; the polynomial is that of the difference.
+    """
+
+    def __init__(
+        self, value: Scalar, polynomial: Callable[[], Polynomial] | None = None, origin: "Ordered | None" = None
+    ) -> None:
         self._rational = None if is_algebraic_closure(value.parent()) else as_rational(value)
         self._value = value if self._rational is None else self._rational
-        self._known = polynomial
+        self._known, self._origin = polynomial, origin
         self._balls: dict[int, Ball] = {}
 
     def ball(self, bits: int) -> Ball:
         if bits not in self._balls:
-            self._balls[bits] = ball(self._value, bits)
+            own = ball(self._value, bits)
+            self._balls[bits] = own if self._origin is None else own - self._origin.ball(bits)
         return self._balls[bits]
 
     @cached_property
     def _polynomial(self) -> Polynomial:
         if self._known:
-            return self._known()
-        return getattr(self._value, "absolute_minpoly", self._value.minpoly)()
+            return QQ["z"](self._known().list())
+        return QQ["z"](getattr(self._value, "absolute_minpoly", self._value.minpoly)().list())
+
+    @cached_property
+    def _guessing_bits(self) -> int:
+        """Long coefficients come from a long shift of the variable."""
+        own = self._polynomial.monic()
+        return _GUESSING_BITS + 32 * int(max(c.height() for c in own).nbits() // own.degree())
 
     def _twice_real(self, bits: int) -> Ball:
         return balls(bits)(2 * self.ball(bits).real())
@@ -80,13 +120,45 @@ class Ordered:
         twice_mean = -2 * own[own.degree() - 1] / own.degree()
         if coincide(self._conjugate, lambda bits: twice_mean - self.ball(bits), lambda: [own, own(twice_mean - z)]):
             return z - twice_mean
+        if own.degree() > _CHEAP_DEGREE and (guess := _guessed(self._twice_real(self._guessing_bits).real())):
+            twice, short = guess
+            if coincide(
+                self._conjugate,
+                lambda bits: ball(twice, bits) - self.ball(bits),
+                lambda: [own, short.composed_op(own, operator.sub)],
+            ):
+                return short
         return own.composed_op(own, operator.add)
 
     def _is(self, enclosure: Enclosure, other: "Ordered") -> bool:
         return coincide(enclosure, other.ball, lambda: [self._polynomial, other._polynomial])
 
+    def _is_vertical_shift(self, enclosure: Enclosure, other: "Ordered", bits: int) -> bool:
+        """Whether ``other`` is this number, or its conjugate, plus i times a short real number. False proves nothing."""
+        if not (guess := _guessed((other.ball(bits) - enclosure(bits)).imag())):
+            return False
+        shift, short = guess
+        return coincide(
+            lambda bits: enclosure(bits) + balls(bits)(0, 1) * ball(shift, bits),
+            other.ball,
+            lambda: [self._polynomial.composed_op(_turned(short), operator.add), other._polynomial],
+        )
+
     def _has_real_part_of(self, other: "Ordered") -> bool:
-        return self._is(self._conjugate, other) or coincide(
+        def are_apart(bits: int) -> bool:
+            return not self.ball(bits).real().overlaps(other.ball(bits).real())
+
+        if are_apart(_FIRST_BITS) or are_apart(_CHEAP_BITS):
+            return False
+        if self._is(self._conjugate, other):
+            return True
+        if max(self._polynomial.degree(), other._polynomial.degree()) > _CHEAP_DEGREE:
+            if are_apart(bits := max(self._guessing_bits, other._guessing_bits)):
+                return False
+            # So it is for the roots of a real polynomial after a complex shift of its variable.
+            if any(self._is_vertical_shift(own, other, bits) for own in (self._conjugate, self.ball)):
+                return True
+        return coincide(
             self._twice_real,
             other._twice_real,
             lambda: [self._polynomial_of_twice_real, other._polynomial_of_twice_real],

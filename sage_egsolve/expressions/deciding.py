@@ -5,13 +5,17 @@ Whether a symbolic expression is zero, an integer or positive.
 :class:`NotDecided`. Symbols are generic: an expression that is nonzero for one value of them is nonzero.
 """
 
+import operator
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import reduce
 
 from sage.symbolic.assumptions import assumptions
+from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.atoms import rational_value, small_algebraic
+from ..arithmetic.ball_functions import FUNCTIONS
 from ..arithmetic.enclosures import balls, only_integer
 from ..sage_types import Ball, Expression, RationalNumber
 from .linear_forms import formal_calls
@@ -32,17 +36,33 @@ def _enclosures(
 ) -> Iterator[Ball]:
     for bits in precisions:
         if (value := enclosure(expression, bits, given)) is None:
-            yield from _estimate(expression, given)
+            if (value := _estimate(expression, given)) is not None:
+                yield value
             return
         yield value
 
 
-def _estimate(expression: Expression, given: dict[Expression, RationalNumber] | None) -> Iterator[Ball]:
-    """For a function that Arb lacks: a float, with a radius far above what a lower precision changes. No proof."""
+def _estimate(expression: Expression, given: dict[Expression, RationalNumber] | None) -> Ball | None:
+    """
+    For a function that Arb lacks: a float, with a radius far above what a lower precision changes. No proof.
+
+    What is computed from its value is still enclosed, since floats can cancel alike at both precisions.
+    """
+    if (value := enclosure(expression, BITS, given)) is not None:
+        return value
+    operation = expression.operator()
+    combine = {add_vararg: operator.add, mul_vararg: operator.mul, operator.pow: operator.pow}
+    if any(operation is known for known in combine) or (str(operation) in FUNCTIONS and expression.nops() == 1):
+        values = [_estimate(operand, given) for operand in expression.operands()]
+        if any(value is None for value in values):
+            return None
+        with suppress(TypeError, ValueError):
+            return reduce(combine[operation], values) if len(values) > 1 else FUNCTIONS[str(operation)](*values)
     rough, fine = (sample(expression, given, bits) for bits in (BITS // 5, BITS))
-    if rough is not None and fine is not None:
-        error = abs(rough - fine) * 2**64 + abs(fine) / 2**300 + fine.real().parent()(10) ** -100
-        yield balls(BITS)(fine).add_error(error)
+    if rough is None or fine is None:
+        return None
+    error = abs(rough - fine) * 2**64 + abs(fine) / 2**300 + fine.real().parent()(10) ** -100
+    return balls(BITS)(fine).add_error(error) if fine.imag() else balls(BITS)(balls(BITS)(fine).real().add_error(error))
 
 
 def is_clearly_nonzero(expression: Expression, given: dict[Expression, RationalNumber] | None = None) -> bool:

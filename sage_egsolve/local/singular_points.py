@@ -11,11 +11,11 @@ from ..arithmetic.comparison import Ordered
 from ..arithmetic.embeddings import complex_value
 from ..arithmetic.extensions import adjoin_root, conjugates
 from ..arithmetic.factors import rational_norm
-from ..arithmetic.fields import is_parametric
+from ..arithmetic.fields import is_number_field, is_parametric
 from ..arithmetic.fractions import in_lowest_terms
 from ..expressions.meanings import Meanings
 from ..expressions.near_singular import Critical
-from ..sage_types import Polynomial, SageValue
+from ..sage_types import Polynomial, SageValue, Scalar
 from .classes import exponent_key
 from .problem import LocalProblem
 
@@ -34,7 +34,25 @@ def roots_of(factor: Polynomial) -> list[SageValue]:
     return embedded.roots(QQbar, multiplicities=False)
 
 
+def _centred_norm(factor: Polynomial, mean: Scalar) -> Polynomial:
+    centred = factor(factor.parent().gen() + mean)
+    return centred.change_ring(QQ) if all(c in QQ for c in centred) else rational_norm(centred)
+
+
+def _ordered_from_mean(factors: list[Polynomial]) -> tuple[SageValue, ...]:
+    """Seen from their mean, the points of an operator that was moved by an irrational number are as simple as before."""
+    mean = -sum(factor[factor.degree() - 1] for factor in factors) / sum(factor.degree() for factor in factors)
+    origin, points = Ordered(mean), []
+    for factor in factors:
+        # Sage would build a field for each root to find its polynomial.
+        norm = cache(partial(_centred_norm, factor, mean))
+        points += [(Ordered(root, norm, origin), root) for root in roots_of(factor)]
+    return tuple(point for _, point in sorted(points, key=itemgetter(0)))
+
+
 def singular_points(factors: list[Polynomial]) -> tuple[SageValue, ...]:
+    if factors and is_number_field(factors[0].base_ring()):
+        return _ordered_from_mean(factors)
     points, others = [], []
     for factor in factors:
         field = factor.base_ring()
@@ -46,7 +64,6 @@ def singular_points(factors: list[Polynomial]) -> tuple[SageValue, ...]:
             # Without radicals, the generator of the extension field stands for all conjugates.
             others += [root.value] if meanings.is_unsolved(root.field) else roots
         else:
-            # Sage would build a field for each root to find its polynomial.
             norm = cache(partial(rational_norm, factor))
             points += [((0, Ordered(root, norm)), root) for root in roots_of(factor)]
     return (*(point for _, point in sorted(points, key=itemgetter(0))), *others)
