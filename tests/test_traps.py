@@ -2,7 +2,9 @@
 
 import warnings
 
+import mpmath
 import pytest
+import sage.all
 from sage.all import (
     QQ,
     SR,
@@ -112,3 +114,26 @@ def test_functions_whose_derivatives_swell(f, point):
     values, step = {n: QQ("1/3"), k: QQ("1/5")}, QQ("1/100")
     partial = desolve_series(y == f, y, point=point, prec=8).symbolic()
     assert abs((partial - f).subs(values).subs(x=point + step).n(100)) < 1e-13
+
+
+@pytest.mark.parametrize(
+    ("name", "other", "order", "point"),
+    [
+        ("chebyshev_T", "chebyt", None, "0"),
+        ("chebyshev_U", "chebyu", None, "0"),
+        ("chebyshev_T", "chebyt", "1/3", "0"),
+        ("chebyshev_T", "chebyt", "1/2", "2"),
+        ("chebyshev_U", "chebyu", "1/2", "1/2"),
+        ("struve_H", "struveh", "0", "1"),
+        ("struve_L", "struvel", None, "2"),
+    ],
+)
+def test_special_functions_of_any_order(name, other, order, point):
+    symbol, value, point = SR.var("n"), QQ(order or "2/7"), QQ(point)
+    side = getattr(sage.all, name)(value if order else symbol, x)
+    solution = desolve_series(y == side, y, point=point, prec=5)
+    with mpmath.workdps(40):
+        n, centre = (mpmath.mpf(int(r.numerator())) / int(r.denominator()) for r in (value, point))
+        truths = mpmath.taylor(lambda t: getattr(mpmath, other)(n, t), centre, 4)
+    for k, truth in enumerate(truths):
+        assert abs(solution.coefficient(k).subs({symbol: value}).n(100) - complex(truth)) < 1e-13

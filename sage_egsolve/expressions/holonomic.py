@@ -7,10 +7,14 @@ Sage's derivatives of these functions shift the parameter, and grow exponentiall
 from collections.abc import Callable
 
 from sage.arith.misc import factorial, falling_factorial
+from sage.functions.hyperbolic import arccosh, cosh, sinh
+from sage.functions.trig import arccos, cos, sin
 from sage.symbolic.ring import SR
 
 from ..sage_types import Expression, Scalar
 from .constants import Constants
+from .deciding import is_positive
+from .floats import has_floats
 
 _FEW_TERMS = 10
 
@@ -42,6 +46,23 @@ _EQUATIONS: dict[str, Callable[..., list[Expression]]] = {
 }
 
 
+def _first_derivatives(function: Expression, z: Expression, centre: Expression, count: int) -> list[Expression]:
+    """Sage's own have floats for some functions, and its Chebyshev values at 0 hold for integer degrees only."""
+    name, n = str(function.operator()), function.operands()[0]
+    if name.startswith("struve"):
+        own, lower, lowest = (function.operator()(n - k, centre) for k in range(3))
+        return [own, lower - n / centre * own, lowest - (2 * n - 1) / centre * lower + n * (n + 1) / centre**2 * own]
+
+    def derivatives(form: Expression) -> list[Expression]:
+        return [form.diff(z, k).subs({z: centre}) for k in range(count)]
+
+    values = derivatives(function)
+    if not name.startswith("chebyshev") or not (centre.is_trivial_zero() or any(map(has_floats, values))):
+        return values
+    angle, even, odd = (arccosh(z), cosh, sinh) if is_positive(centre - 1) else (arccos(z), cos, sin)
+    return derivatives(even(n * angle) if name == "chebyshev_T" else odd((n + 1) * angle) / odd(angle))
+
+
 def taylor_coefficients(
     function: Expression, z: Expression, centre: Expression, constants: Constants
 ) -> Callable[[int], list[Scalar]] | None:
@@ -58,7 +79,7 @@ def taylor_coefficients(
     if not leading:
         return None
     constants.divisors.append(leading)
-    known = [constants(function.diff(z, k).subs({z: centre})) / factorial(k) for k in range(order)]
+    known = [constants(value) / factorial(k) for k, value in enumerate(_first_derivatives(function, z, centre, order))]
 
     def coefficients(length: int) -> list[Scalar]:
         for n in range(len(known), length):
