@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import contextmanager
+from fractions import Fraction
 from random import Random
 
 import pytest
@@ -27,6 +28,7 @@ from sage.all import (
     jacobi_sn,
     log,
     pi,
+    sin,
     sqrt,
     unsigned_infinity,
 )
@@ -301,3 +303,67 @@ def test_the_functions_of_balls_are_those_of_sage():
                 assert "NaN" in str(theirs) or abs(ours - theirs) <= 1e-12 * abs(theirs), constant
                 compared.add(name)
     assert len(compared) > 70
+
+
+@pytest.mark.parametrize(("number", "rival"), [(RR("1.1") - RR("0.6"), "1/2"), (RR("0.7") / RR("0.1"), "7")], ids=str)
+def test_digits_that_may_be_a_rounding_error_are_kept_with_a_warning(number, rival):
+    for read in (
+        lambda: desolve_series(y.diff(x) == number * y, y, ics=[0, 1]).coefficient(1),
+        lambda: desolve_series(y.diff(x), y).subs(c1=number).coefficient(0),
+        lambda: (D - z).at(number).laurent_solutions()[0][1],
+    ):
+        with told() as texts:
+            assert QQ(read()) == QQ(Fraction(repr(float(number))))
+        assert texts[-1].endswith(f"if {rival} is meant, give it exactly")
+
+
+def test_w4_the_small_root_has_lost_digits():
+    with told() as texts:
+        number = typed("0.001")
+        solution = desolve_series((x**2 - 2 * x + number**2) * y.diff(x) == y, y, point=1 - sqrt(1 - number**2), prec=1)
+    assert str(solution.coefficient(-1 / (2 * sqrt(1 - QQ(10) ** -6)))) == "c1"
+    assert "is read as the singular point" in texts[-1]
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        lambda p, q: (p + pi) / (q + pi),
+        lambda p, q: sin(p + pi / 7) - sin(q + pi / 7),
+        lambda p, q: sqrt(p - 3) * pi + q,
+        lambda p, q: pi * (p + sqrt(2)) - pi * (q + sqrt(2)),
+    ],
+)
+def test_equal_balls_for_two_symbols_do_not_cancel(formula):
+    b, wide, ends = SR.var("b"), RBF(1, QQ("1/10")), (QQ("9/10"), QQ("11/10"))
+    for general in (
+        desolve_series(y.diff(x), y, ics=[0, formula(a, b)]),
+        desolve_series(y.diff(x), y).subs(c1=formula(a, b)),
+    ):
+        with told():
+            value = general.subs(a=wide, b=wide).evaluate(1)
+        assert value.real().rad() < 1
+        assert all(C(value).overlaps(C(formula(p, q).n(400))) for p in ends for q in ends)
+
+
+def test_a_ball_waits_for_the_other_symbols_of_a_nonlinear_value():
+    b, wide = SR.var("b"), RBF(1, QQ("1/10"))
+    with pytest.raises(ValueError, match="nonlinearly beside b"):
+        desolve_series(y.diff(x), y, ics=[0, exp(a + b)]).subs(a=wide)
+    with told():
+        value = desolve_series(y.diff(x), y, ics=[0, (a + pi) / (b + pi)]).subs(a=wide).subs(b=wide).evaluate(1)
+    assert C(value).overlaps((QQ("11/10") + C.pi()) / (QQ("9/10") + C.pi()))
+
+
+@pytest.mark.parametrize("name", ["struve_H", "struve_L"])
+def test_struve_functions_as_constants(name):
+    constant = getattr(sage.all, name)(QQ("1/3"), 2)
+    assert abs(desolve_series(y.diff(x), y, ics=[0, constant]).evaluate(1, 25).mid() - constant.n(100)) < 1e-24
+
+
+@pytest.mark.parametrize("formula", [lambda p: p + sqrt(2), lambda p: exp(p + sqrt(2)), lambda p: p + a])
+def test_equal_expressions_with_balls_do_not_cancel_in_a_coefficient(formula):
+    value = formula(SR(RBF(1, QQ("1/10"))))
+    solution = desolve_series(y.diff(x, 2) == 2 * pi * (y - y.diff(x)), y, ics=[0, value, value], prec=3)
+    truth = (pi * (formula(QQ("11/10")) - formula(QQ("9/10")))).n(400)
+    assert ball(solution.coefficient(2), 53).overlaps(CBF(truth))

@@ -42,7 +42,7 @@ def _spherical(name: str) -> Callable[[Ball, Ball], Ball]:
 def _struve(sign: int) -> Callable[[Ball, Ball], Ball]:
     def function(n: Ball, z: Ball) -> Ball:
         lower = [z.parent()(3) / 2, n + z.parent()(3) / 2]
-        return (z / 2) ** (n + 1) * (sign * z**2 / 4).hypergeometric([1], lower, regularized=True)
+        return (z / 2) ** (n + 1) * (sign * z**2 / 4).hypergeometric([1], lower) * lower[0].rgamma() * lower[1].rgamma()
 
     return function
 

@@ -21,7 +21,7 @@ from ..expressions.constants import NewConstant
 from ..expressions.deciding import is_clearly_nonzero, is_zero
 from ..expressions.meanings import Meanings
 from ..expressions.substitutions import require_known, substitution_pairs
-from ..expressions.user_numbers import exact_expression, with_midpoints
+from ..expressions.user_numbers import exact_expression, with_ball_values, with_midpoints
 from ..limits import Limits, integer
 from ..notices import warn
 from ..printing.expansion import Expansion
@@ -80,7 +80,7 @@ class SeriesSolution(Expansion):
         super().__init__(pieces, problem.is_system and component is None, problem.local_variable, unsolved)
 
     def _put_balls_in(self, expression: Expression) -> Expression:
-        return SR(expression).subs(self._with_balls.balls) if self._with_balls.balls else expression
+        return with_ball_values(SR(expression), self._with_balls.balls) if self._with_balls.balls else expression
 
     def _own(self, values: list[Result]) -> list[Result]:
         """Of one value for each unknown, those that this result shows."""
@@ -201,7 +201,7 @@ class SeriesSolution(Expansion):
         parameters = specialising.parameter_names(problem)
         require_known(list(values), [*parameters, *constants], "the solution")
         values = specialising.exact_values(values, parameters)
-        fixed = {name: specialising.put_in(value, problem, values) for name, value in self._fixed.items()}
+        fixed = {name: specialising.put_in_constant(value, problem, values) for name, value in self._fixed.items()}
         fixed = {name: values[name] for name in constants if name in values} | fixed
         if not (given := {name: values[name] for name in parameters if name in values}):
             return SeriesSolution(problem, self._request, self._general, fixed, self._component)

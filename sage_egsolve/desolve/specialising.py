@@ -13,12 +13,12 @@ from ..expressions.deciding import NotDecided, is_zero
 from ..expressions.floats import has_floats
 from ..expressions.linear_forms import formal_calls, function_of
 from ..expressions.meanings import Meanings
-from ..expressions.user_numbers import Reader
+from ..expressions.user_numbers import Reader, with_balls_for_symbols, with_symbols_for_balls
 from ..formal.inhomogeneous import twisted_for
 from ..local.genericity import Conditions
 from ..local.log_series import is_sequence
 from ..notices import warn
-from ..sage_types import Argument, Expression, FormalFunction
+from ..sage_types import Argument, Ball, Expression, FormalFunction
 from ..solver.exponents import ExponentClass
 from .problem import Problem, Request, read_problem
 from .solving import Solved, shown_pieces
@@ -91,6 +91,14 @@ def put_in(expression: Expression, problem: Problem, values: dict[str, Expressio
         raise ZeroDivisionError(f"{expression} is not defined for these values: {error}") from None
 
 
+def put_in_constant(constant: Expression, problem: Problem, values: dict[str, Expression]) -> Expression:
+    """As :func:`put_in`, for an initial value or the value of a constant. It and the values may have balls."""
+    hidden: dict[Expression, Ball] = {}
+    constant = with_symbols_for_balls(constant, hidden)
+    values = {name: v if v.is_callable() else with_symbols_for_balls(v, hidden) for name, v in values.items()}
+    return with_balls_for_symbols(put_in(constant, problem, values), hidden)
+
+
 def with_parameters(problem: Problem, values: dict[str, Expression]) -> Problem:
     x, unknowns = problem.variable, problem.unknowns
     equations = [
@@ -100,7 +108,7 @@ def with_parameters(problem: Problem, values: dict[str, Expression]) -> Problem:
     point = put_in(problem.point, problem, values)
     columns: list[list[Argument]] = [[] for _ in unknowns]
     for (j, k), value in sorted(problem.conditions.items()):
-        columns[j] += [None] * (k - len(columns[j])) + [put_in(value.subs(problem.balls), problem, values)]
+        columns[j] += [None] * (k - len(columns[j])) + [put_in_constant(value.subs(problem.balls), problem, values)]
     de, dvar = (equations, unknowns) if problem.is_system else (equations[0], unknowns[0])
     return read_problem(
         de, dvar, [point, *columns] if problem.conditions else None, x, 0 if problem.conditions else point

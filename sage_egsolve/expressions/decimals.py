@@ -28,6 +28,8 @@ class Decimal:
     unit: RationalNumber
     may_be_typed: bool
     exact: RationalNumber
+    # A short number that Sage's rounding may have turned into this float, although its digits are kept.
+    rival: RationalNumber | None = None
 
     @property
     def is_long(self) -> bool:
@@ -50,19 +52,19 @@ def _spelling(value: FloatingNumber, typed: RationalNumber | None = None) -> Dec
     return Decimal(decimal, digits, unit, True, decimal)
 
 
-def _without_rounding(value: FloatingNumber, spelling: Decimal, is_computed: bool) -> RationalNumber:
+def _without_rounding(value: FloatingNumber, spelling: Decimal, is_computed: bool) -> Decimal:
     """Sage has already turned y/0.3 into 3.3333333333333335*y, and 0.7^2 into 0.48999999999999994."""
     error = _ROUNDING_ULPS * value.ulp()
     near = value.nearby_rational(max_error=error)
     if near.height() >= _SHORT_FRACTION:
         near = _rounded(spelling.spelled, spelling.unit * QQ(10) ** (spelling.digits - _SHORT_DIGITS))
     if value.parent()(near) == value:
-        return near
+        return replace(spelling, exact=near)
     if not is_computed or spelling.digits <= _SAFE_DIGITS or abs(value.exact_rational() - near) > QQ(error):
-        return spelling.spelled
+        return spelling
     # 50.49999999999999 is more often meant than computed, since 50.5 has no rounding error of its own.
     is_deliberate = spelling.digits < _ALL_DIGITS and near.denominator().is_power_of(2)
-    return spelling.spelled if is_deliberate else near
+    return replace(spelling, rival=near) if is_deliberate else replace(spelling, exact=near)
 
 
 def read_decimal(value: FloatingNumber, shows_all_digits: bool, scales: tuple[RationalNumber, ...] = ()) -> Decimal:
@@ -87,9 +89,10 @@ def read_decimal(value: FloatingNumber, shows_all_digits: bool, scales: tuple[Ra
         candidates = (quotient, quotient.nextabove(), quotient.nextbelow())
         origins = (v for v in candidates if value in (v * scale, v / value.parent()(1 / scale)))
         if (origin := min(origins, key=_length, default=None)) is not None and _length(origin) < spelling.digits:
-            return replace(spelling, exact=read_decimal(origin, shows_all_digits).exact * scale)
+            own = read_decimal(origin, shows_all_digits)
+            return replace(spelling, exact=own.exact * scale, rival=own.rival and own.rival * scale)
     is_computed = value.prec() == _DOUBLE_BITS and (spelling.digits == _ALL_DIGITS or not shows_all_digits)
-    return replace(spelling, may_be_typed=not is_computed, exact=_without_rounding(value, spelling, is_computed))
+    return replace(_without_rounding(value, spelling, is_computed), may_be_typed=not is_computed)
 
 
 def _length(value: FloatingNumber) -> int:

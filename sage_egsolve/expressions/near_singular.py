@@ -25,6 +25,8 @@ from .sampling import BITS, sample
 # Each term may be wrong by so many roundings.
 _ROUNDINGS = 4
 _FEWEST_TELLING_DIGITS = 3
+# A computed float may be the difference of numbers of size 1, and be wrong by so many of their roundings.
+_CANCELLED_ROUNDINGS = 256
 _FINEST_ANGLE = 1000
 _HIGHEST_DEGREE = 100
 _NEGLIGIBLE = QQ(2) ** (500 - BITS)
@@ -103,7 +105,8 @@ def singular_point_near(point: Expression, rounding: Rounding, critical: Critica
     # The singular point may have been rounded to the digits that the float has; or 0 was computed with an error.
     by_digits = rounding.unit * QQ((99, 100)) if rounding.digits >= _FEWEST_TELLING_DIGITS else 0
     by_cancelling = abs(place) * QQ(2) ** (-rounding.bits // 2)
-    reach = max(by_digits, by_cancelling, 0 if rounding.may_be_typed else 256 * epsilon)
+    by_computing = 0 if rounding.may_be_typed else _CANCELLED_ROUNDINGS * epsilon
+    reach = max(by_digits, by_cancelling, by_computing)
     has_all_digits = rounding.unit <= 1024 * epsilon * abs(place)
     close = []
     for factors in critical.products:
@@ -121,8 +124,10 @@ def singular_point_near(point: Expression, rounding: Rounding, critical: Critica
             # Newton's step misses the nearest zero if another is about as near.
             is_alone = abs(abs(sample(zero) - place) - step) <= step / 4
             # Digits that were typed to stay off a point such as 1 are kept.
-            is_avoided = rounding.may_be_typed and (r := rational_value(zero)) is not None and is_short_decimal(r)
-            return Near(zero, not is_miss and is_alone and not is_avoided)
+            is_typable = (r := rational_value(zero)) is not None and is_short_decimal(r)
+            is_avoided = rounding.may_be_typed and is_typable
+            has_cancelled = not is_typable and step <= min(by_computing, by_cancelling)
+            return Near(zero, (has_cancelled or not is_miss) and is_alone and not is_avoided)
         if not is_miss:
             raise ValueError(
                 f"the floating-point number {point.n(rounding.bits)} agrees up to rounding with a singular point, a zero "

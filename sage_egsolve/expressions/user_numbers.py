@@ -21,14 +21,16 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.atoms import rational_value
-from ..arithmetic.enclosures import balls, is_finite
+from ..arithmetic.enclosures import balls, expression_ball, is_finite
 from ..notices import warn
-from ..sage_types import Argument, Expression, RationalNumber, SageValue
+from ..sage_types import Argument, Ball, Expression, RationalNumber, SageValue
 from .decimals import Decimal, read_decimal
 from .floats import has_floats
+from .linear_forms import formal_calls
 from .near_singular import Critical, Rounding, singular_point_near
 
 _MOST_LISTED = 10
+_SPARE_BITS = 64
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,20 @@ class _Reading:
     exact: Expression
     bits: int
     parts: tuple[Decimal, ...]
+
+    @property
+    def doubt(self) -> str | None:
+        if all(part.rival is None for part in self.parts):
+            return None
+        rival = _number([part.exact if part.rival is None else part.rival for part in self.parts])
+        return (
+            f"the floating-point number {self.text} keeps all its digits, though it may be {rival} with a rounding "
+            f"error; if {rival} is meant, give it exactly"
+        )
+
+
+def _number(parts: list[RationalNumber]) -> Expression:
+    return SR.zero().add(*(SR(part) * unit for part, unit in zip(parts, (1, I))))
 
 
 def _is_ball(number: SageValue) -> bool:
@@ -102,7 +118,7 @@ class Reader:
         value = ComplexField(53 if is_machine else number.parent().precision())(number)
         floats = (number,) if isinstance(number, RealNumber) else (value.real(), value.imag())
         parts = tuple(read_decimal(own, is_machine, scales) for own in floats)
-        exact = SR.zero().add(*(SR(part.exact) * unit for part, unit in zip(parts, (1, I))))
+        exact = _number([part.exact for part in parts])
         # Sage prints a float without its last digits.
         text, digits = str(number), max(part.digits for part in parts)
         if not is_machine and digits > len(floats[0].parent().one().str(truncate=True)) - 1:
@@ -155,7 +171,8 @@ class Reader:
             clauses[_MOST_LISTED + 1 :] = [f"and {len(clauses) - _MOST_LISTED - 1} more likewise"]
         floats = ["the floating-point number " + ", ".join(clauses).replace(" as ", " is read as ", 1)] * bool(clauses)
         first = "; ".join(dict.fromkeys([*floats, *self.remarks]))
-        return [*filter(None, [first]), *dict.fromkeys(self._near_misses)]
+        doubts = list(dict.fromkeys(filter(None, (reading.doubt for reading in self._readings))))[:_MOST_LISTED]
+        return [*filter(None, [first, "; ".join(doubts)]), *dict.fromkeys(self._near_misses)]
 
     def warn(self, names_all_floats: bool = False) -> None:
         for note in self.notes(names_all_floats):
@@ -197,6 +214,49 @@ def exact_points(points: list[Argument], critical: Callable[[], Critical]) -> li
     found = [_plain(reader.point(point, "a point", critical)) if is_inexact(point) else point for point in points]
     reader.warn()
     return found
+
+
+def with_symbols_for_balls(expression: Expression, hidden: dict[Expression, Ball]) -> Expression:
+    """Sage takes two balls that look alike for one number, and cancels them. ``hidden`` gets the new symbols."""
+    if not has_floats(expression):
+        return expression
+    if expression.is_numeric():
+        hidden[symbol := SR.symbol()] = expression.pyobject()
+        return symbol
+    return _rebuilt(expression, [with_symbols_for_balls(operand, hidden) for operand in expression.operands()])
+
+
+def with_balls_for_symbols(expression: Expression, hidden: dict[Expression, Ball]) -> Expression:
+    """Sage only gets to add multiples of the balls; all else is left to Arb."""
+    own = {symbol: value for symbol, value in hidden.items() if expression.has(symbol)}
+    if not own:
+        return expression
+    if all(expression.is_polynomial(symbol) for symbol in own):
+        slopes = {symbol: expression.diff(symbol) for symbol in own}
+        if not any(slope.has(symbol) for slope in slopes.values() for symbol in own):
+            terms = (SR(own[symbol]) * slope for symbol, slope in slopes.items())
+            return expression.subs(dict.fromkeys(own, 0)).add(*terms)
+    others = {*map(str, expression.variables()), *map(str, formal_calls(expression))} - set(map(str, own))
+    if others:
+        raise ValueError(
+            f"a ball would enter nonlinearly beside {', '.join(sorted(others))}; give the balls after all other values"
+        )
+    bits = max(max(value.parent().precision(), value.accuracy()) for value in own.values()) + _SPARE_BITS
+    try:
+        value = expression_ball(expression, bits, {str(symbol): value for symbol, value in own.items()})
+    except (TypeError, ValueError, NotImplementedError, AttributeError) as error:
+        raise ValueError(f"Sage has no certified value for {expression.subs(own)}: {error}") from None
+    return _ball(value, "a function of the given balls", True)
+
+
+def with_ball_values(linear: Expression, values: dict[Expression, Expression]) -> Expression:
+    """For symbols that enter linearly. Their values are expressions with balls."""
+    if all(value.is_numeric() for value in values.values()):
+        return linear.subs(values)
+    hidden: dict[Expression, Ball] = {}
+    plain = {s: with_balls_for_symbols(with_symbols_for_balls(value, hidden), hidden) for s, value in values.items()}
+    linear = linear.subs({s: with_symbols_for_balls(value, hidden) for s, value in plain.items()})
+    return with_balls_for_symbols(linear, hidden)
 
 
 def with_midpoints(expression: Expression) -> Expression:
