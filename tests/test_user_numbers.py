@@ -367,3 +367,19 @@ def test_equal_expressions_with_balls_do_not_cancel_in_a_coefficient(formula):
     solution = desolve_series(y.diff(x, 2) == 2 * pi * (y - y.diff(x)), y, ics=[0, value, value], prec=3)
     truth = (pi * (formula(QQ("11/10")) - formula(QQ("9/10")))).n(400)
     assert ball(solution.coefficient(2), 53).overlaps(CBF(truth))
+
+
+def test_a_float_that_subs_puts_into_the_point_meets_the_singular_points():
+    general = desolve_series((x**2 - 2) * y.diff(x) == y, y, point=a, prec=1)
+    with told() as texts:
+        assert str(general.subs(a=sqrt(2).n()).coefficient(sqrt(2) / 4)) == "c1"
+    assert texts[-1].endswith("is read as the singular point sqrt(2)")
+    with told() as texts:
+        assert general.subs(a=typed("1.41421356")).basis().exponents() == [0]
+    assert "is close to the singular point sqrt(2)" in texts[-1]
+
+
+def test_a_singular_point_that_subs_moves_beside_a_float():
+    with told() as texts:
+        desolve_series((x**2 - a) * y.diff(x) == y, y, point=sqrt(2).n(), prec=1).subs(a=2)
+    assert "is close to the singular point sqrt(2)" in texts[-1]

@@ -200,12 +200,12 @@ class SeriesSolution(Expansion):
         constants = specialising.free_constants(self._with_balls, self._solved)
         parameters = specialising.parameter_names(problem)
         require_known(list(values), [*parameters, *constants], "the solution")
-        values = specialising.exact_values(values, parameters)
+        typed, values = values, specialising.exact_values(values, parameters)
         fixed = {name: specialising.put_in_constant(value, problem, values) for name, value in self._fixed.items()}
         fixed = {name: values[name] for name in constants if name in values} | fixed
         if not (given := {name: values[name] for name in parameters if name in values}):
             return SeriesSolution(problem, self._request, self._general, fixed, self._component)
-        special = answer(specialising.with_parameters(problem, given), self._request)
+        special = answer(specialising.with_parameters(problem, given, typed), self._request)
         old, new = (problem, self._general), (special._problem, special._general)
         names = specialising.renamed_constants(old, new, given) if fixed else {}
         if names is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 
 from sage.structure.element import parent
 from sage.symbolic.ring import SR
@@ -20,6 +21,7 @@ from ..local.log_series import is_sequence
 from ..notices import warn
 from ..sage_types import Argument, Ball, Expression, FormalFunction
 from ..solver.exponents import ExponentClass
+from .critical import critical
 from .problem import Problem, Request, read_problem
 from .solving import Solved, shown_pieces
 
@@ -99,7 +101,8 @@ def put_in_constant(constant: Expression, problem: Problem, values: dict[str, Ex
     return with_balls_for_symbols(put_in(constant, problem, values), hidden)
 
 
-def with_parameters(problem: Problem, values: dict[str, Expression]) -> Problem:
+def with_parameters(problem: Problem, values: dict[str, Expression], typed: dict[str, Expression]) -> Problem:
+    """``typed`` has the values before their floats were read."""
     x, unknowns = problem.variable, problem.unknowns
     equations = [
         sum(put_in(c, problem, values) * (unknowns[key[0]].diff(x, key[1]) if key else 1) for key, c in form.items())
@@ -110,9 +113,17 @@ def with_parameters(problem: Problem, values: dict[str, Expression]) -> Problem:
     for (j, k), value in sorted(problem.conditions.items()):
         columns[j] += [None] * (k - len(columns[j])) + [put_in_constant(value.subs(problem.balls), problem, values)]
     de, dvar = (equations, unknowns) if problem.is_system else (equations[0], unknowns[0])
-    return read_problem(
-        de, dvar, [point, *columns] if problem.conditions else None, x, 0 if problem.conditions else point
-    )
+
+    def at(place: Expression) -> Problem:
+        return read_problem(
+            de, dvar, [place, *columns] if problem.conditions else None, x, 0 if problem.conditions else place
+        )
+
+    special, reader = at(point), Reader()
+    in_point = [typed[str(symbol)] for symbol in problem.point.variables() if str(symbol) in values]
+    meant = reader.point_after_substitution(special.point, in_point, partial(critical, special.forms, x))
+    special = special if meant is special.point else at(meant)
+    return replace(special, notes=[*special.notes, *reader.notes(False)])
 
 
 def with_constants(problem: Problem, request: Request, solved: Solved, values: dict[str, Expression]) -> Solved:

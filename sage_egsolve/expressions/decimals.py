@@ -103,3 +103,11 @@ def is_short_decimal(value: RationalNumber) -> bool:
     """Whether a user could have typed it as a float."""
     spelling = _spelling(value.n(_DOUBLE_BITS))
     return spelling.spelled == value and spelling.digits <= _SAFE_DIGITS
+
+
+def is_long_decimal(value: RationalNumber | None) -> bool:
+    """Whether it is what a double with nearly all its digits is read as."""
+    if not value:
+        return False
+    spelling = _spelling(value.n(_DOUBLE_BITS))
+    return spelling.spelled == value and spelling.is_long

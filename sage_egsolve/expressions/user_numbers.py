@@ -24,13 +24,13 @@ from ..arithmetic.atoms import rational_value
 from ..arithmetic.enclosures import balls, expression_ball, is_finite
 from ..notices import warn
 from ..sage_types import Argument, Ball, Expression, RationalNumber, SageValue
-from .decimals import Decimal, read_decimal
+from .decimals import Decimal, is_long_decimal, read_decimal
 from .floats import has_floats
 from .linear_forms import formal_calls
 from .near_singular import Critical, Rounding, singular_point_near
 
 _MOST_LISTED = 10
-_SPARE_BITS = 64
+_DOUBLE_BITS, _SPARE_BITS = 53, 64
 
 
 @dataclass(frozen=True)
@@ -132,6 +132,33 @@ class Reader:
         if not (own := self._readings[count:]):
             self._compare_with_rounded(point, critical)
             return point
+        name = own[0].text if SR(given).is_numeric() else given
+        return self._settled(point, count, name, critical)
+
+    def point_after_substitution(
+        self, point: Expression, values: list[Expression], critical: Callable[[], Critical]
+    ) -> Expression:
+        """``point`` is exact. It was computed from the ``values``, or from a float before the equation was known."""
+        if point.is_infinity():
+            return point
+        for value in values:
+            self.expression(value, "the point")
+        if self._readings:
+            bits = min(reading.bits for reading in self._readings)
+            point = self._settled(point, 0, point.n(bits) if point.is_numeric() else point, critical)
+            self._readings.clear()
+        elif point.is_numeric() and any(is_long_decimal(rational_value(part)) for part in (point.real(), point.imag())):
+            with suppress(ValueError):
+                if near := singular_point_near(point, Rounding(_DOUBLE_BITS, 0, 1, True), critical()):
+                    self._near_misses.append(
+                        f"the ordinary point {point} is close to the singular point {near.point}; if the singular "
+                        "point is meant, give it exactly"
+                    )
+        return point
+
+    def _settled(self, point: Expression, count: int, name: Argument, critical: Callable[[], Critical]) -> Expression:
+        """The floats of ``point`` are those after the first ``count``."""
+        own = self._readings[count:]
         parts = [part for reading in own for part in reading.parts if part.spelled]
         rounding = Rounding(
             min(reading.bits for reading in own),
@@ -141,7 +168,6 @@ class Reader:
         )
         if (near := singular_point_near(point, rounding, critical())) is None:
             return point
-        name = own[0].text if SR(given).is_numeric() else given
         if near.is_meant:
             del self._readings[count:]
             self.remarks.append(f"the floating-point number {name} is read as the singular point {near.point}")
