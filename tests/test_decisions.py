@@ -1,5 +1,6 @@
 """Equality, order and the choice of a root are decided exactly, however close the numbers are."""
 
+import faulthandler
 from random import Random
 
 import pytest
@@ -198,3 +199,23 @@ def test_cancelling_floats_prove_nothing_for_a_function_that_arb_lacks():
     assert not is_clearly_nonzero((j + large) ** 2 - large**2 - 2 * large * j - j**2)
     assert not is_clearly_nonzero(large * (exp(j / large) * exp(-j / large, hold=True) - 1))
     assert is_clearly_nonzero(sqrt(j - 3) - 1)
+
+
+def test_w6_in_a_field_whose_embeddings_nearly_agree():
+    # An error of PARI travels as a signal, which pytest would report as a crash.
+    faulthandler.disable()
+    e, centre = QQ(10) ** -50, QQ("2/7")
+    f = (z - centre) ** 2 - 3 * e**2
+    L, point = (f * D) ** 2 - e**2, NumberField(f, "a", embedding=centre - AA(3).sqrt() * e).gen()
+    truths = [(e / (1 - 1 / C(12).sqrt())) ** (l / C(12).sqrt()) for l in (-1, 1)]
+    for row in (L.transition_matrix([point, point + e])[0], L.at(point).regular_solutions().evaluate(e)[0]):
+        assert all(holds(value, truth) for value, truth in zip(row, truths, strict=True))
+
+
+def test_equal_real_parts_over_a_relative_field():
+    K = NumberField(z**2 - 2, "r")
+    K = K.extension(K["t"].gen() ** 2 + 1, "j")
+    _, eta, t = exact(K)
+    found = ((t**2 + 3) * (t**2 + 5) * (t - K.gen()) * eta - 1).singularities()
+    squares = [QQ(value**2) * (1 if k > 1 else -1) for k, value in enumerate(found)]
+    assert squares == [5, 3, 0, -1, -3, -5] and found[0].imag() < 0 and found[1].imag() < 0

@@ -2,6 +2,7 @@
 
 from itertools import count
 
+from cypari2.handle_error import PariError
 from sage.matrix.constructor import matrix
 from sage.misc.misc_c import prod
 from sage.rings.integer_ring import ZZ
@@ -31,7 +32,13 @@ def irreducible_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
         (lifted,), _ = cleared.lift([polynomial])
         factors = [(cleared.lower(factor), times) for factor, times in lifted.factor()]
     else:
-        factors = list(polynomial.factor())
+        try:
+            factors = list(polynomial.factor())
+        except PariError:
+            if not is_number_field(field):
+                raise
+            # PARI's floats can fail to tell the embeddings of the field apart.
+            return _factors_by_norms(polynomial.monic())
     return [(factor.monic(), times) for factor, times in factors if factor.degree() > 0]
 
 
@@ -39,7 +46,8 @@ def _norm(polynomial: Polynomial) -> Polynomial:
     """The product of the conjugates of a polynomial over an extension, as one over the field below."""
     field = polynomial.base_ring()
     ring = polynomial.parent().change_ring(field.base_ring())
-    images = ([(c * field.gen() ** b).list() for c in polynomial.list()] for b in range(field.degree()))
+    degree = field.relative_degree() if is_number_field(field) else field.degree()
+    images = ([(c * field.gen() ** b).list() for c in polynomial.list()] for b in range(degree))
     return matrix(ring, [[ring(list(column)) for column in zip(*image)] for image in images]).det(algorithm="df")
 
 
