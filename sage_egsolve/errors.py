@@ -31,3 +31,11 @@ class LimitError(RuntimeError):
         ...
         LimitError: the exponents are 1000000000 apart, more than max_gap=10000; raise max_gap to go on
     """
+
+
+class NoBound(ValueError):
+    """Internal: why a series has no certified value from its start, although it may be summed there."""
+
+
+class Blocked(ValueError):
+    """Internal: a path meets a singular point or a branch cut of a coefficient that is no rational function."""

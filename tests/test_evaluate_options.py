@@ -178,3 +178,9 @@ def test_an_interrupt_wipes_the_line_and_loses_nothing(monkeypatch, calls):
             L.transition_matrix([0, -2])
     assert stream.getvalue().split("\r")[-2].isspace()
     assert L.transition_matrix([0, -2]).overlaps(gauged(GAUSS, 2)[0].transition_matrix([0, -2]))
+
+
+def test_a_real_value_stays_real_beside_complex_points():
+    y = function("y")(X)
+    value = desolve_series(y.diff(X) == 1 / (1 + X**2), y, ics=[0, 0]).evaluate([1 + I / 2, 3])[1]
+    assert value.is_real() and holds(value, C(3).arctan(), 15)

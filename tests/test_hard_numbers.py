@@ -20,6 +20,7 @@ from sage.all import (
 
 import systems
 from enclosing import A, C, D, F, at, gauged, holds, hypergeometric_pair, q, theta, x
+from sage_egsolve import LimitError
 
 SEEDS = pytest.mark.parametrize("seed", range(6))
 
@@ -229,3 +230,20 @@ def test_the_tree_of_loops_gives_the_straight_ones(seed):
     for point, M in L.monodromy_matrices(base, 10).items():
         if point != base:
             assert M.overlaps(straight_loop(L, base, point, points).change_ring(M.base_ring())), point
+
+
+def test_algebraic_poles_that_are_level_with_each_other():
+    """The solution is the cube root of p."""
+    p = x**12 + x**2 + 3
+    loops = (p * D - p.derivative() / 3).monodromy_matrices(0, 20)
+    assert len(loops) == 12 and all(holds(M, [(2 * C.pi() * C(I) / 3).exp()], 20) for M in loops.values())
+
+
+def test_blocks_that_do_not_meet_keep_their_exact_zeros():
+    (M,) = A.first_order_system(matrix(F, [[-2, 0], [0, q("-3/2")]]) / F(x - 2)).monodromy_matrices(0).values()
+    assert M[0, 1].is_zero() and M[1, 0].is_zero() and holds(M, [1, 0, 0, -1], 15)
+
+
+def test_a_long_way_to_an_end_that_is_not_short_is_refused_by_name():
+    with pytest.raises(LimitError, match="max_steps"):
+        (D - x**200).transition_matrix([pi, 4], 500)

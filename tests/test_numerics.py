@@ -122,10 +122,9 @@ def test_n5_lazy_coefficients():
         system.evaluate(1, 40, certified=False)[0],
     ):
         assert isinstance(value, RealNumber) and abs(value - truth.real().mid()) < 1e-39
-    for solution in (sol, scalar):
-        with pytest.raises(ValueError, match="no bound is known.*certified=False"):
-            solution.evaluate(1)
-    tangent = desolve_series(y.diff(X) == y / (1 - sin(X)), y, ics=[0, 1])
+    with pytest.raises(ValueError, match="no bound is known.*certified=False"):
+        scalar.evaluate(1)
+    tangent = (B.D() - 1 / (1 - t.sin())).regular_solutions()[0]
     with pytest.raises(ValueError, match="does not settle"):
         tangent.evaluate(2, certified=False)
     with pytest.raises(LimitError, match="does not settle.*max_summands=100"):

@@ -4,17 +4,18 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
-from sage.all import I, diagonal_matrix, factorial, matrix, vector
+from sage.all import SR, I, diagonal_matrix, factorial, matrix, vector
 
 from enclosing import ELLIPTIC, A, C, D, F, airy_matrix, at, gauged, hypergeometric_pair, q, theta, x
 from sage_egsolve.algebra.methods.numerical import numeric_system
+from sage_egsolve.analytic import operators
+from sage_egsolve.analytic.system import AnalyticSystem
 from sage_egsolve.limits import Limits
 from sage_egsolve.numerics.engine import bound
 from sage_egsolve.numerics.engine.control import Summed
 from sage_egsolve.numerics.engine.step import Precision, Step
 from sage_egsolve.numerics.ordinary import ordinary_expansion
 from sage_egsolve.numerics.points import Point, read_point
-from sage_egsolve.numerics.singular.choice import local_basis
 
 HIGH, LOW = 400, 24
 
@@ -24,11 +25,11 @@ class Bare:
 
     kept_bits, limits = 600, Limits()
 
-    def __init__(self, precision, bits=None):
-        self.precision, self.bits = precision, bits
+    def __init__(self, precision, bits=None, accuracy=None):
+        self.precision, self.bits, self.accuracy = precision, bits, accuracy or precision.operator
 
     def __call__(self, expand, order):
-        step = Step(*expand(self.kept_bits), self.precision)
+        step = Step(*expand(self.kept_bits, self.accuracy), self.precision)
         sweeps, duals = step.sweeps()
         for sweep in sweeps if self.bits else ():
             while sweep.level(sweep.count - sweep.operator.depth, sweep.count) > self.precision.terms - self.bits:
@@ -42,10 +43,11 @@ class Bare:
 
 def ordinary(L, wronskian, centre, h, place, control):
     """``wronskian`` gives the states of a basis."""
-    system, points = numeric_system(L, Limits()), [read_point(value) for value in (centre, h, place)]
+    system = L if isinstance(L, AnalyticSystem) else numeric_system(L, Limits())
+    points = [read_point(value) for value in (centre, h, place)]
 
-    def expand(bits):
-        return ordinary_expansion(system.operator, *points[:2], bits), [points[2].ball(bits)]
+    def expand(bits, accuracy):
+        return ordinary_expansion(system.operator, *points[:2], bits, accuracy), [points[2].ball(bits)]
 
     def carried(z):
         taylor_terms = diagonal_matrix([1 / q(factorial(order)) for order, _ in system.states]) * wronskian(z)
@@ -62,7 +64,7 @@ def ordinary(L, wronskian, centre, h, place, control):
 def singular(L, truth, t, control):
     """``truth`` has the states of the last solutions of the canonical basis at 0."""
     system = numeric_system(L, Limits())
-    basis, point = local_basis(system, system.pole_at(Point.of(0)), Limits()), read_point(t)
+    basis, point = system.basis(system.pole_at(Point.of(0)), Limits()), read_point(t)
     values = basis.values([point], control)[0].matrix * basis.from_canonical(600, Limits())
     states = diagonal_matrix([factorial(order) for order, _ in system.states])
     values = states * system.from_taylor_terms(point, 600, True) * values
@@ -83,6 +85,12 @@ def bessel(nu, z):
     return matrix([scaled(-C(nu)), scaled(C(nu))]).transpose()
 
 
+def secant_pair(z):
+    """For tan x and 1 + x·tan x."""
+    z, tan = C(z), C(z).tan()
+    return matrix([[tan, 1 + z * tan], [1 + tan**2, tan + z * (1 + tan**2)]])
+
+
 def power(z):
     return matrix([[(1 - C(z)) ** q("-7/3")]])
 
@@ -97,6 +105,9 @@ AIRY, G = gauged(D**2 - x, 1, poles=False)
 POLES, H = gauged(ELLIPTIC, 2)
 THIRD = q("1/3")
 TRIANGULAR = A.first_order_system(matrix(F, [[1 / (3 - x), 0], [1 / x**2 + 5, 0]]))
+X = SR.var("x")
+TANGENT = AnalyticSystem([{(0, 0): -X.tan(), (0, 1): SR(1)}], X)
+SECANT = AnalyticSystem([{(0, 0): -2 / X.cos() ** 2, (0, 2): SR(1)}], X)
 CASES = {
     "order 1": partial(ordinary, (1 - x) * D - q("7/3"), power, 0, q("1/2"), 1),
     "slow": partial(ordinary, (1 - x) * D - THIRD, lambda z: matrix([[(1 - C(z)) ** -THIRD]]), 0, q("7/8"), 1),
@@ -105,6 +116,8 @@ CASES = {
     "complex": partial(ordinary, ELLIPTIC, legendre_k, q("1/2") + I / 2, q("1/4") - I / 8, q("3/5") + I * q("3/4")),
     "system": partial(ordinary, AIRY, lambda z: at(G, z) * airy_matrix(z), q("1/2"), I / 2, 1),
     "system with poles": partial(ordinary, POLES, lambda z: at(H, z) * legendre_k(z), q("1/2"), q("1/4"), -THIRD),
+    "tangent": partial(ordinary, TANGENT, lambda z: matrix([[~C(z).cos()]]), q("1/2"), q("1/4"), 1),
+    "secant": partial(ordinary, SECANT, secant_pair, I / 4, q("1/4"), -1),
     "logarithms": partial(singular, ELLIPTIC, legendre_k(THIRD * (1 + I)), THIRD * (1 + I)),
     "two classes": partial(singular, theta**2 + x**2 - q("49/9"), bessel(q("7/3"), -2), -2),
     "complex exponents": partial(singular, theta**2 + x**2 + 2, bessel(C(-2).sqrt(), THIRD), THIRD),
@@ -140,10 +153,26 @@ def test_a_bound_that_is_too_small_is_caught(cause, bits, monkeypatch):
 
     def shrunk(sweep, weights):
         found = residual(sweep, weights)
-        return found if sweep.operator.lift is not None else replace(found, **{cause: getattr(found, cause) / 2**bits})
+        parts = [cause, *["first_terms"] * (cause == "rounded_terms")]
+        return (
+            found
+            if sweep.operator.lift is not None
+            else replace(found, **{p: getattr(found, p) / 2**bits for p in parts})
+        )
 
     monkeypatch.setattr(bound, "residual", shrunk)
     assert not all(contains(case, cause) for case in CASES)
+
+
+def test_the_rest_of_an_infinite_coefficient_counts(monkeypatch):
+    def hold():
+        control = Bare(Precision(HIGH, HIGH, HIGH), 100, LOW)
+        return all(C(a).overlaps(b) for name in ("tangent", "secant") for a, b in zip(*CASES[name](control)))
+
+    assert hold()
+    cut = operators._with_rest
+    monkeypatch.setattr(operators, "_with_rest", lambda p, length, rest, is_real: cut(p, length, rest >> 20, is_real))
+    assert not hold()
 
 
 def test_duals_that_are_too_short_are_caught(monkeypatch):
@@ -155,7 +184,7 @@ def test_duals_that_are_too_short_are_caught(monkeypatch):
         return C(ours).overlaps(truth)
 
     assert contains_the_exponential()
-    monkeypatch.setattr(bound, "dual_defect", lambda *given: bound.Residual(0, 0, 0))
+    monkeypatch.setattr(bound, "dual_defect", lambda *given: bound.Residual(0, 0, 0, 0))
     assert not contains_the_exponential()
 
 

@@ -10,7 +10,7 @@ from sage.structure.element import parent
 from sage.symbolic.ring import SR
 
 from ..arithmetic.rings import Coefficients, Kind, functions_over, to_series
-from ..arithmetic.series import Series
+from ..arithmetic.series import Series, with_formula
 from ..expressions.constants import Constants, with_exact_constants
 from ..expressions.expanding import Expander
 from ..expressions.failures import BranchPoint
@@ -90,7 +90,7 @@ def _from_expression(expression: Expression, variable: str, theta: str, limits: 
     def compute(constants: Constants) -> Converted:
         functions = functions_over(constants.field, variable)
         expander = Expander(constants, symbol, Series(functions.gen()), limits.max_shifts)
-        entries = [Entry([expander.series(SR(c))]) for c in coefficients]
+        entries = [Entry([with_formula(expander.series(SR(c)), SR(c), symbol)]) for c in coefficients]
         entry = polynomial_in(d_dx(functions) if unknowns else theta_over(functions), entries)
         return entry, least_ring(entry, Coefficients(Kind.EXACT, False, constants.field, variable))
 

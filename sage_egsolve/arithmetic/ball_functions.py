@@ -58,6 +58,12 @@ def _fresnel(power: int) -> Callable[[Ball], Ball]:
     return function
 
 
+def member(real: Ball, imag: Ball, real_radius: Ball, imag_radius: Ball, _: Ball) -> Ball:
+    """The ball that a user gave in an equation."""
+    return real.parent()(real.real().add_error(real_radius.real()), imag.real().add_error(imag_radius.real()))
+
+
+MEMBER = "member_of_ball"
 _SAME_NAME = (
     *("exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech", "csch"),
     *("arcsin", "arccos", "arctan", "arcsinh", "arccosh", "arctanh", "conjugate", "arg", "abs", "log_gamma", "zeta"),
@@ -85,6 +91,7 @@ FUNCTIONS: dict[str, Callable[..., Ball]] = {
     **{f"arc{name}": _of_reciprocal(f"arc{other}") for name, other in (("cot", "tan"), ("sec", "cos"), ("csc", "sin"))},
     **{f"arc{a}h": _of_reciprocal(f"arc{b}h") for a, b in (("cot", "tan"), ("sec", "cos"), ("csc", "sin"))},
     **{f"spherical_{name}": _spherical(name) for name in ("bessel_J", "bessel_Y", "hankel1", "hankel2")},
+    MEMBER: member,
     "log": lambda z, base=None: z.log() if base is None else z.log() / base.log(),
     "arctan2": lambda y, x: x.parent()(_real(x), _real(y)).arg(),
     "gamma": lambda a, *z: a.gamma(*z),

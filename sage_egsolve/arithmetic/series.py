@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable
 from functools import cached_property
 from operator import mul
 
-from ..sage_types import Field, FieldMap, FunctionField, RationalFunction, Ring, Scalar
+from ..sage_types import Expression, Field, FieldMap, FunctionField, RationalFunction, Ring, Scalar
 from .fractions import coprime_fraction, fraction_product, fraction_sum, times_monomial
 
 # Up to this many new coefficients of a product are cheaper one by one than by a polynomial product.
@@ -87,16 +87,28 @@ class Alias(Source):
         return self.series.read(first, stop)
 
 
+class Formula(Alias):
+    """A series with the symbolic ``expression`` in ``symbol`` that it is the expansion of."""
+
+    def __init__(self, series: "Series", expression: Expression, symbol: Expression) -> None:
+        super().__init__(series, object())
+        self.expression, self.symbol = expression, symbol
+
+
+def with_formula(series: "Series", expression: Expression, symbol: Expression) -> "Series":
+    return Series.of_stream(series.exact.parent(), Formula(series, expression, symbol)) if series.lazy else series
+
+
 class Mapped(Source):
     """A stream carried into another field."""
 
     def __init__(self, stream: Stream, field: Field, embed: FieldMap) -> None:
         super().__init__(lambda n: self.read(n, n + 1)[0], lambda: stream.start, (stream, field, embed))
-        self._stream = stream
-        self._embed = embed
+        self.stream = stream
+        self.embed = embed
 
     def read(self, first: int, stop: int) -> list[Scalar]:
-        return list(map(self._embed, self._stream.read(first, stop)))
+        return list(map(self.embed, self.stream.read(first, stop)))
 
 
 class Spread(Source):
@@ -104,15 +116,15 @@ class Spread(Source):
 
     def __init__(self, stream: Stream, step: int, scale: Scalar) -> None:
         super().__init__(lambda n: self.read(n, n + 1)[0], lambda: stream.start * step, (stream, step, str(scale)))
-        self._stream, self._step, self._scale = stream, step, scale
+        self.stream, self.step, self.scale = stream, step, scale
 
     def read(self, first: int, stop: int) -> list[Scalar]:
-        low, high = -(-first // self._step), -(-stop // self._step)
-        values = self._stream.read(low, high) if low < high else []
-        if not self._scale.is_one():
-            values = [c and c * self._scale**n for n, c in enumerate(values, low)]
-        spread = [self._scale.parent().zero()] * (stop - first)
-        spread[low * self._step - first :: self._step] = values
+        low, high = -(-first // self.step), -(-stop // self.step)
+        values = self.stream.read(low, high) if low < high else []
+        if not self.scale.is_one():
+            values = [c and c * self.scale**n for n, c in enumerate(values, low)]
+        spread = [self.scale.parent().zero()] * (stop - first)
+        spread[low * self.step - first :: self.step] = values
         return spread
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 from ..algebra.element import ThetaOperator
 from ..algebra.rows import local_problem
 from ..errors import LimitError, RankError
+from ..expressions.row_reduction import Undecided, symbolic_dimension
 from ..formal.polygon import Polygon, polygon
 from ..limits import Limits
 from .local_system import LocalSystem
 from .problem import Problem
-from .structure import Undecided, symbolic_dimension
 
 _QUICK_LOOK = {"max_shifts": 12}
 _HOMOGENEOUS = " (this counts the solutions of the homogeneous equation)"

@@ -9,8 +9,8 @@ from sage.symbolic.operators import mul_vararg
 
 from ..expressions.linear_forms import LinearForm
 from ..expressions.near_singular import Critical
+from ..expressions.row_reduction import Undecided, reduced_rows
 from ..sage_types import Expression
-from .structure import Undecided, reduced_rows
 
 # For a function of z, what vanishes at its singular points.
 _SINGULAR_AT = {

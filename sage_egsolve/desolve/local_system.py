@@ -1,5 +1,6 @@
 """A symbolic problem as an operator and right-hand sides in the local variable."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from sage.symbolic.operators import mul_vararg
@@ -11,7 +12,7 @@ from ..algebra.parent import ThetaAlgebra
 from ..arithmetic.factors import as_integer
 from ..arithmetic.fields import fresh_name, names_in
 from ..arithmetic.rings import Coefficients, functions_over
-from ..arithmetic.series import Series, apply_theta
+from ..arithmetic.series import Series, apply_theta, with_formula
 from ..expressions.constants import Constants
 from ..expressions.expanding import Expander, is_request
 from ..expressions.linear_forms import LinearForm, operands_of
@@ -41,8 +42,18 @@ def local_system(problem: Problem, constants: Constants, ramification: int, limi
     expander = Expander(constants, problem.variable, Series(x), limits.max_shifts, is_real_end=bool(side))
     size, zero = len(problem.forms), Series(functions.zero())
     rows, sides = [], []
+
+    def spelled(series: Series, coefficient: Expression) -> Series:
+        """The operator keeps its formulas, for certified numbers."""
+        if not series.lazy:
+            return series
+        t = SR.symbol()
+        return with_formula(series, coefficient.subs({problem.variable: side / t if side else problem.point + t}), t)
+
     for i, form in enumerate(problem.forms):
-        series, free = _expanded_equation(form, expander, problem.variable)
+        series, free = _expanded_equation(
+            form, expander, problem.variable, None if constants.stand_ins or ramification > 1 else spelled
+        )
         order = max(e for _, e in series)
         columns = ([Entry([series.get((j, e), zero)]) for e in range(order + 1)] for j in range(size))
         rows.append({j: polynomial_in(derivation, column) for j, column in enumerate(columns)})
@@ -53,7 +64,7 @@ def local_system(problem: Problem, constants: Constants, ramification: int, limi
 
 
 def _expanded_equation(
-    form: LinearForm, expander: Expander, variable: Expression
+    form: LinearForm, expander: Expander, variable: Expression, spelled: Callable[[Series, Expression], Series] | None
 ) -> tuple[dict[tuple[int, int], Series], LogSum]:
     """
     The coefficients and the right-hand side, divided by what all coefficients share.
@@ -64,6 +75,8 @@ def _expanded_equation(
     def expanded(form: LinearForm) -> tuple[dict[tuple[int, int], Series], LogSum]:
         factor, series = expander.over_common_factor({key: c for key, c in form.items() if key})
         free = expander.log_sum(-form.get(None, SR.zero()))
+        if spelled is not None and not (factor.exponent or factor.exponential):
+            series = {key: spelled(own, form[key]) for key, own in series.items()}
         return series, {key.times(factor.to_the(-1)): right for key, right in free.items()}
 
     try:

@@ -12,6 +12,7 @@ from sage.symbolic.ring import SR
 
 from ..expressions.deciding import are_equal
 from ..expressions.floats import has_floats
+from ..expressions.given_balls import has_members, with_members
 from ..expressions.linear_forms import LinearForm, formal_calls, function_of, linear_form, one_side
 from ..expressions.user_numbers import Reader
 from ..limits import Limits
@@ -150,7 +151,7 @@ def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, po
         dvar, ivar = dvar
     reader = Reader()
     given = [_expression(e, "an equation") for e in (de if is_sequence(de) else [de])]
-    equations = [one_side(reader.expression(e, "a constant in an equation")) for e in given]
+    equations = [one_side(with_members(reader.expression(e, "a constant in an equation", True))) for e in given]
     functions, variable = _unknowns_and_variable(list(dvar) if is_sequence(dvar) else [dvar], ivar, equations)
     if len(equations) != len(functions):
         amount = "few" if len(equations) < len(functions) else "many"
@@ -171,6 +172,8 @@ def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, po
             raise ValueError(f"ics are given at {where}, but the expansion point is {point}")
         point, conditions = where, _conditions(list(ics)[1:], forms, len(functions))
     conditions = {key: reader.expression(one_side(v), "an initial value", True) for key, v in conditions.items()}
+    if has_members(point):
+        raise TypeError(f"the point must be an exact number, but {point} has a ball")
     if any(value.is_infinity() for value in conditions.values()):
         raise ValueError("an initial value must be finite")
     if any(value.has(variable) for value in (point, *conditions.values())):

@@ -201,6 +201,7 @@ class SeriesSolution(Expansion):
         parameters = specialising.parameter_names(problem)
         require_known(list(values), [*parameters, *constants], "the solution")
         typed, values = values, specialising.exact_values(values, parameters)
+        values = specialising.with_members_in_equations(problem, values)
         fixed = {name: specialising.put_in_constant(value, problem, values) for name, value in self._fixed.items()}
         fixed = {name: values[name] for name in constants if name in values} | fixed
         if not (given := {name: values[name] for name in parameters if name in values}):
@@ -371,8 +372,8 @@ class SeriesSolution(Expansion):
         r"""
         Return the value at ``z`` of the solution itself, as a complex ball that contains it; a vector for a system.
 
-        No constant or parameter may be free. The coefficients and the right-hand sides must be rational functions,
-        unless ``certified`` is false. The arguments are those of
+        No constant or parameter may be free. The coefficients and the right-hand sides may have the functions that
+        :ref:`analytic` lists, and any constants. The arguments are those of
         :meth:`sage_egsolve.solutions.solution.Solution.evaluate`; points are in the user's variable.
 
         EXAMPLES::
@@ -382,8 +383,8 @@ class SeriesSolution(Expansion):
             sage: airy = desolve_series(diff(y, x, 2) == x*y, y, ics=[0, airy_ai(0), airy_ai_prime(0)])
             sage: airy.evaluate(10, 25)
             [1.104753255289868593...e-10 +/- ...]
-            sage: desolve_series(diff(y, x, 2) + exp(x)*y, y, ics=[0, 1, 0]).evaluate(1, 12, certified=False)
-            0.373766231599
+            sage: desolve_series(diff(y, x, 2) + exp(x)*y, y, ics=[0, 1, 0]).evaluate(1, 12)
+            [0.37376623159... +/- ...]
         """
         request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits), derivative, relative)
         found = map(self._own, self._numbers.at(request))
@@ -415,7 +416,10 @@ class SeriesSolution(Expansion):
 
         def solution(points: list[Argument]) -> list[list[Ball]]:
             return list(
-                map(self._own, self._numbers.central(Evaluation(points, PLOTTED_DIGITS, None, False, Limits())))
+                map(
+                    self._own,
+                    self._numbers.central(Evaluation(points, PLOTTED_DIGITS, None, False, Limits(), is_for_plot=True)),
+                )
             )
 
         def check(low: Argument, high: Argument) -> None:

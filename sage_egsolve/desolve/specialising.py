@@ -12,6 +12,7 @@ from ..arithmetic.extensions import root_in
 from ..display.styles import TEXT
 from ..expressions.deciding import NotDecided, is_zero
 from ..expressions.floats import has_floats
+from ..expressions.given_balls import with_members
 from ..expressions.linear_forms import formal_calls, function_of
 from ..expressions.meanings import Meanings
 from ..expressions.user_numbers import Reader, with_balls_for_symbols, with_symbols_for_balls
@@ -99,6 +100,17 @@ def put_in_constant(constant: Expression, problem: Problem, values: dict[str, Ex
     constant = with_symbols_for_balls(constant, hidden)
     values = {name: v if v.is_callable() else with_symbols_for_balls(v, hidden) for name, v in values.items()}
     return with_balls_for_symbols(put_in(constant, problem, values), hidden)
+
+
+def with_members_in_equations(problem: Problem, values: dict[str, Expression]) -> dict[str, Expression]:
+    """A ball is one constant wherever its parameter stands in the equations."""
+    used = {str(s) for form in problem.forms for c in form.values() for s in c.variables()}
+    used |= undetermined_functions(problem).keys()
+    members = {name: with_members(values[name]) for name in used & values.keys() if has_floats(values[name])}
+    return values | {
+        name: value.function(*values[name].arguments()) if values[name].is_callable() else value
+        for name, value in members.items()
+    }
 
 
 def with_parameters(problem: Problem, values: dict[str, Expression], typed: dict[str, Expression]) -> Problem:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import count
 from math import ceil, inf, log2
 
@@ -18,6 +19,9 @@ from ..limits import Limits, integer
 from ..local.log_series import LogSeries
 from ..recurrence.terms import latest
 from ..sage_types import Argument, Ball, Expression, FloatingNumber, Scalar
+
+# For an index, the components for each power of log.
+Reader = Callable[[int], list[list[Ball]]]
 
 _BLOCK = 16
 _FEWEST_BLOCKS = 3
@@ -81,9 +85,28 @@ def _log_size(value: Ball) -> float:
     return float(value.above_abs().upper().log2())
 
 
-def _sum(value: LogSeries, t: Ball, log: Ball, wanted: int, meanings: Meanings, limits: Limits) -> list[Ball]:
-    field = t.parent()
+@dataclass(frozen=True)
+class Summand:
+    """For a precision, ``floats`` gives the terms of ``value`` quicker than its series do."""
+
+    value: LogSeries
+    floats: Callable[[int], Reader] | None = None
+
+    def reader(self, meanings: Meanings, bits: int) -> Reader:
+        def exact(n: int) -> list[list[Ball]]:
+            zero = balls(bits).zero()
+            return [
+                [enclosed(c, meanings, bits) if (c := series[n]) else zero for series in part]
+                for part in self.value.parts
+            ]
+
+        return self.floats(bits) if self.floats else exact
+
+
+def _sum(summand: Summand, t: Ball, log: Ball, wanted: int, meanings: Meanings, limits: Limits) -> list[Ball]:
+    field, value = t.parent(), summand.value
     bits = field.precision()
+    read = summand.reader(meanings, bits)
     root = t if value.ramification == 1 else (log / value.ramification).exp()
     start = min((series.start for part in value.parts for series in part if series), default=0)
     exponent = enclosed(value.root.value, meanings, bits) + start
@@ -94,10 +117,10 @@ def _sum(value: LogSeries, t: Ball, log: Ball, wanted: int, meanings: Meanings, 
     for first in count(start, _BLOCK):
         summed, peak = first - start + _BLOCK, -inf
         for n in range(first, first + _BLOCK):
-            for k, part in enumerate(value.parts):
-                for j, series in enumerate(part):
-                    if c := series[n]:
-                        term = enclosed(c, meanings, bits) * power * log**k
+            for k, part in enumerate(read(n)):
+                for j, c in enumerate(part):
+                    if not c.is_zero():
+                        term = c * power * log**k
                         totals[j], peak = totals[j] + term, max(peak, _log_size(term))
             power *= root
         peaks.append(peak)
@@ -126,7 +149,7 @@ def _at_origin(value: LogSeries, meanings: Meanings, bits: int) -> list[Ball]:
 
 
 def summed(
-    summands: list[tuple[Expression, LogSeries]],
+    summands: list[tuple[Expression, Summand]],
     t: Expression,
     digits: Argument,
     meanings: Meanings,
@@ -144,12 +167,12 @@ def summed(
         raise ValueError("without a bound a series can be summed only inside its disc, and not at infinity")
     while True:
         limits.allow_precision(bits)
-        point, totals = enclosed(t, meanings, bits), [balls(bits).zero()] * summands[0][1].size
-        for given, value in summands:
+        point, totals = enclosed(t, meanings, bits), [balls(bits).zero()] * summands[0][1].value.size
+        for given, summand in summands:
             if not (weight := enclosed(SR(given), meanings, bits)).is_zero():
                 own = (
                     _sum(
-                        value,
+                        summand,
                         point,
                         -(~point).log() if is_inverted else point.log(),
                         bits - _GUARD_BITS // 2,
@@ -157,7 +180,7 @@ def summed(
                         limits,
                     )
                     if not point.is_zero()
-                    else _at_origin(value, meanings, bits)
+                    else _at_origin(summand.value, meanings, bits)
                 )
                 totals = [total + weight * c for total, c in zip(totals, own)]
         if all(total.rad() * QQ(2) ** wanted <= max(1, total.below_abs().lower()) for total in totals):

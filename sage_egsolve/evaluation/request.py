@@ -6,6 +6,8 @@ from typing import TypeVar
 
 from sage.symbolic.ring import SR
 
+from ..arithmetic.fields import is_parametric
+from ..errors import Blocked, LimitError, NoBound
 from ..expressions.meanings import Meanings
 from ..expressions.near_singular import Critical
 from ..expressions.user_numbers import exact_expression, exact_points
@@ -16,7 +18,8 @@ from ..numerics.accuracy import Goal
 from ..numerics.ends import Wanted
 from ..sage_types import Argument, Ball, Expression, FloatingNumber
 from .certified import certified_values
-from .plain_sums import no_bound, plain_numbers, summed
+from .floating import floating_summand
+from .plain_sums import Summand, no_bound, plain_numbers, summed
 from .witness import Witness
 
 # For each point, a list of numbers.
@@ -35,6 +38,8 @@ class Evaluation:
     limits: Limits
     derivative: Argument = 0
     relative: bool = False
+    # A plot leaves out a point that no path reaches.
+    is_for_plot: bool = False
 
     def __post_init__(self) -> None:
         if self.path is not None and not is_sequence(self.path):
@@ -84,12 +89,24 @@ class Evaluation:
     def result(self, values: list[Value]) -> Value | list[Value]:
         return values if self._is_list else values[0]
 
-    def refuse_certainty(self, obstacle: str) -> None:
-        """For a series that can only be summed."""
-        if self.certified:
-            raise ValueError(no_bound(obstacle))
-        if self.path is not None:
-            raise ValueError(f"a series that is only summed cannot follow a path, and here {obstacle}")
+    def continued_or_summed(self, continued: Callable[[], Value], summed: Callable[[], Value]) -> Value:
+        """Without a certificate, a series may be summed where it cannot be continued."""
+        try:
+            return continued()
+        except NoBound as obstacle:
+            if self.certified:
+                raise ValueError(no_bound(str(obstacle))) from None
+            if self.path is not None:
+                raise ValueError(f"a series that is only summed cannot follow a path, and here {obstacle}") from None
+        except Blocked as obstacle:
+            # The singular point may be a removable one, inside the disc of convergence.
+            if self.certified or self.is_for_plot or self.path is not None:
+                raise ValueError(*obstacle.args) from None
+            try:
+                return summed()
+            except (ValueError, LimitError):
+                raise ValueError(*obstacle.args) from None
+        return summed()
 
     def summed(
         self, summands: list[tuple[Expression, LogSeries]], t: Expression, meanings: Meanings, side: int = 0
@@ -101,35 +118,50 @@ class Evaluation:
 
         for _ in range(self.order):
             summands = [(weight, derivative(value)) for weight, value in summands]
-        return summed(summands, t, self.digits, meanings, self.limits, bool(side))
+        return summed(
+            [(weight, Summand(value)) for weight, value in summands], t, self.digits, meanings, self.limits, bool(side)
+        )
 
 
 def critical_for(witness: Witness | None) -> Critical:
     return critical_of(witness.problem) if witness and witness.terms.is_exact else Critical(SR.symbol(), [])
 
 
-def irregular(point: Argument) -> str:
-    return f"{point} is an irregular singular point, where it may diverge"
+def _continued(witnesses: list[Witness | None], request: Evaluation) -> Table:
+    if (first := witnesses[0]) is None:
+        raise NoBound("no system with rational coefficients is known for it")
+    solutions, wanted = [witness.value for witness in witnesses if witness], Wanted(first.shown, request.order)
+    found = certified_values(first.problem, solutions, request.way_from(0), request.points, wanted, request.goal)
+    return [matrix.list() for matrix in found]
 
 
-def _obstacle(witness: Witness | None, limits: Limits) -> str | None:
-    if witness is None:
-        return "no system with rational coefficients is known for it"
-    if not witness.terms.is_exact:
-        return "the coefficients are lazy series"
-    local = witness.problem
-    return None if local.working().solving(limits).regular_count == local.dimension(limits) else irregular(0)
+def _sums(values: list[LogSeries], witnesses: list[Witness | None], request: Evaluation) -> Table:
+    def column(value: LogSeries, witness: Witness | None, t: Expression) -> list[Ball]:
+        if (
+            witness is None
+            or witness.terms.is_exact
+            or not witness.value.is_regular
+            or is_parametric(witness.value.root.field)
+        ):
+            return request.summed([(1, value)], t, Meanings())
+        return summed(
+            [(1, floating_summand(witness, request.order, request.limits))],
+            t,
+            request.digits,
+            Meanings(),
+            request.limits,
+            False,
+        )
+
+    places = (exact_expression(z, "a point") for z in request.points)
+    sums = ([column(value, witness, t) for value, witness in zip(values, witnesses)] for t in places)
+    return [[c for row in zip(*columns) for c in row] for columns in sums]
 
 
 def table(values: list[LogSeries], witnesses: list[Witness | None], request: Evaluation) -> Table:
     """For each point, component by component, the numbers of all values. The witnesses differ in their values only."""
     if not values:
         return [[] for _ in request.points]
-    if (obstacle := _obstacle(first := witnesses[0], request.limits)) is not None or first is None:
-        request.refuse_certainty(str(obstacle))
-        places = (exact_expression(z, "a point") for z in request.points)
-        sums = ([request.summed([(1, value)], t, Meanings()) for value in values] for t in places)
-        return [[c for row in zip(*columns) for c in row] for columns in sums]
-    solutions, wanted = [witness.value for witness in witnesses if witness], Wanted(first.shown, request.order)
-    found = certified_values(first.problem, solutions, request.way_from(0), request.points, wanted, request.goal)
-    return [matrix.list() for matrix in found]
+    return request.continued_or_summed(
+        lambda: _continued(witnesses, request), lambda: _sums(values, witnesses, request)
+    )

@@ -9,7 +9,7 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..arithmetic.series import Series
-from ..sage_types import Expression
+from ..sage_types import Expression, FloatingNumber
 from .log_sums import LogSum
 from .meanings import Meanings
 from .sampling import BITS, approximate, sample
@@ -21,6 +21,10 @@ _TERMS = 3
 _TOLERANCE = QQ(10) ** -10
 
 
+def _product(first: FloatingNumber | None, second: FloatingNumber | None) -> FloatingNumber | None:
+    return None if first is None or second is None else first * second
+
+
 def check_expansion(
     expression: Expression, symbol: Expression, value: Series, expansion: LogSum, meanings: Meanings
 ) -> None:
@@ -30,7 +34,7 @@ def check_expansion(
     bits = BITS + (order - 1) * exact_step.height().nbits()
     point, step = meanings(value.field(value.exact(exact_step))), SR(approximate(exact_step, BITS))
     terms = [
-        sample(meanings(c) * step ** (meanings(key.exponent) + n) * log(step) ** key.log)
+        _product(sample(meanings(c)), sample(step ** (meanings(key.exponent) + n) * log(step) ** key.log))
         for key, series in expansion.items()
         for n, c in series.terms_below(series.start + _TERMS).items()
     ]
@@ -38,7 +42,9 @@ def check_expansion(
     if expected is None or any(term is None for term in terms):
         agrees = False
     else:
-        agrees = not any(terms) or abs(expected - sum(terms)) <= _TOLERANCE * min(abs(t) for t in terms if t)
+        agrees = not any(terms) or abs(expected - sum(filter(None, terms))) <= _TOLERANCE * min(
+            abs(t) for t in terms if t
+        )
     if not agrees:
         raise ValueError(
             f"{expression} has a branch point or a branch cut at the expansion point, or no known expansion"

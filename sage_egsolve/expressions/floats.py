@@ -2,6 +2,7 @@
 
 from sage.structure.element import parent
 from sage.symbolic.expression import SymbolicSeries
+from sage.symbolic.ring import SR
 
 from ..sage_types import Expression
 
@@ -24,3 +25,7 @@ def has_floats(expression: Expression) -> bool:
         return any(map(has_floats, expression.operands()))
     ring = parent(expression.pyobject())
     return ring in (float, complex) or (hasattr(ring, "is_exact") and not ring.is_exact())
+
+
+def rebuilt(expression: Expression, operands: list[Expression]) -> Expression:
+    return SR._force_pyobject(tuple(operands)) if expression.operator() is tuple else expression.operator()(*operands)

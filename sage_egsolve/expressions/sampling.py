@@ -36,6 +36,17 @@ def _values(expression: Expression) -> dict[Expression, RationalNumber]:
     return {s: QQ((Random(str(s)).randrange(10**5, 10**6), 1000003)) for s in expression.variables()}
 
 
+def _by_arb(expression: Expression, numbers: dict[Expression, FloatingNumber], bits: int) -> FloatingNumber | None:
+    """Sage takes many seconds for a Bessel function of the second kind and of integer order."""
+    if not any(name in str(expression) for name in ("bessel_K", "bessel_Y", "hankel")):
+        return None
+    try:
+        value = expression_ball(expression, bits, {str(symbol): number for symbol, number in numbers.items()})
+    except (TypeError, ValueError, NotImplementedError, AttributeError):
+        return None
+    return value.mid() if value.accuracy() > bits // 2 else None
+
+
 def sample(
     expression: Expression, given: dict[Expression, SageValue] | None = None, bits: int = BITS
 ) -> FloatingNumber:
@@ -47,7 +58,8 @@ def sample(
     expression = _without_formal_functions(expression)
     try:
         numbers = {symbol: approximate(value, bits) for symbol, value in (_values(expression) | (given or {})).items()}
-        value = ComplexField(bits)(expression.subs(numbers).n(bits))
+        by_arb = _by_arb(expression, numbers, bits)
+        value = ComplexField(bits)(expression.subs(numbers).n(bits) if by_arb is None else by_arb)
     except (TypeError, ValueError, ArithmeticError, NotImplementedError, RuntimeError):
         return None
     return None if value.is_NaN() or value.is_infinity() else value

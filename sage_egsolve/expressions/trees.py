@@ -8,7 +8,9 @@ from sage.symbolic.function_factory import function
 from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
+from ..arithmetic.ball_functions import MEMBER
 from ..sage_types import Expression, FormalFunction, SageValue
+from .given_balls import has_members, member_of
 from .linear_forms import formal_calls, function_of
 
 # An expression without formal functions; or an operator, the indices of its derivative, and the trees of its operands.
@@ -22,8 +24,10 @@ def _described(formal: FormalFunction) -> FormalFunction | tuple[str, int, str |
 
 
 def to_tree(expression: Expression) -> Tree:
-    if not formal_calls(expression):
+    if not formal_calls(expression) and not has_members(expression):
         return expression
+    if expression.operator() == member_of:
+        return MEMBER, [], expression.operands()
     operation, formal = expression.operator(), function_of(expression)
     indices = (
         list(operation.parameter_set()) if formal is not None and isinstance(operation, FDerivativeOperator) else []
@@ -36,6 +40,8 @@ def from_tree(tree: Tree) -> Expression:
         return tree
     operation, indices, trees = tree
     operands = list(map(from_tree, trees))
+    if isinstance(operation, str):
+        return member_of(*operands, hold=True)
     if operation is tuple:
         return SR._force_pyobject(tuple(operands))
     if isinstance(operation, tuple):

@@ -25,7 +25,7 @@ from ..arithmetic.enclosures import balls, expression_ball, is_finite
 from ..notices import warn
 from ..sage_types import Argument, Ball, Expression, RationalNumber, SageValue
 from .decimals import Decimal, is_long_decimal, read_decimal
-from .floats import has_floats
+from .floats import has_floats, rebuilt
 from .linear_forms import formal_calls
 from .near_singular import Critical, Rounding, singular_point_near
 
@@ -72,10 +72,6 @@ def _is_float(number: SageValue) -> bool:
     return not getattr(parent(number), "is_exact", bool)()
 
 
-def _rebuilt(expression: Expression, operands: list[Expression]) -> Expression:
-    return SR._force_pyobject(tuple(operands)) if expression.operator() is tuple else expression.operator()(*operands)
-
-
 class Reader:
     """Reads the numbers of one call, and collects what the user is to be told of them."""
 
@@ -111,7 +107,7 @@ class Reader:
             scales = tuple(n for n in (factor.denominator(), abs(factor.numerator())) if n > 1)
         elif given.operator() not in (add_vararg, mul_vararg, pow):
             scales = ()
-        return _rebuilt(given, [self._exact(operand, role, keeps_balls, scales) for operand in operands])
+        return rebuilt(given, [self._exact(operand, role, keeps_balls, scales) for operand in operands])
 
     def _float(self, number: SageValue, scales: tuple[RationalNumber, ...]) -> Expression:
         is_machine = isinstance(number, float | complex) or parent(number) in (RDF, CDF)
@@ -213,8 +209,8 @@ def _ball(number: SageValue, role: str, is_allowed: bool) -> Expression:
         return SR(value.real().mid().exact_rational()) + value.imag().mid().exact_rational() * SR(I)
     if not is_allowed:
         raise TypeError(
-            f"the ball or interval {number} is no exact number, which {role} must be; only initial values and the "
-            "constants c1, c2, ... may be balls"
+            f"the ball or interval {number} is no exact number, which {role} must be; only desolve_series and the "
+            "subs() of its result take balls, and not for a point"
         )
     return SR(value.real() if value.imag().is_zero() else value)
 
@@ -249,7 +245,7 @@ def with_symbols_for_balls(expression: Expression, hidden: dict[Expression, Ball
     if expression.is_numeric():
         hidden[symbol := SR.symbol()] = expression.pyobject()
         return symbol
-    return _rebuilt(expression, [with_symbols_for_balls(operand, hidden) for operand in expression.operands()])
+    return rebuilt(expression, [with_symbols_for_balls(operand, hidden) for operand in expression.operands()])
 
 
 def with_balls_for_symbols(expression: Expression, hidden: dict[Expression, Ball]) -> Expression:
@@ -291,4 +287,4 @@ def with_midpoints(expression: Expression) -> Expression:
         return expression
     if expression.is_numeric():
         return SR(expression.pyobject().mid())
-    return _rebuilt(expression, list(map(with_midpoints, expression.operands())))
+    return rebuilt(expression, list(map(with_midpoints, expression.operands())))

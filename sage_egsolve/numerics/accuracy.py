@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import count
 from math import ceil, inf, log2
 
 from ..arithmetic.enclosures import balls, is_finite, radius
+from ..errors import LimitError
 from ..limits import Limits, integer
 from ..sage_types import Argument, Ball, BallMatrix, Bound
 from .matrices import BOUNDS, Imprecise, common_precision
@@ -13,6 +15,7 @@ from .progress import Progress, watched
 # What the products along a path lose: a little, and more for each solution. A second pass would cost far more.
 _GUARD_BITS, _GUARD_BITS_PER_SOLUTION, _MOST_GUARD_BITS = 24, 14, 96
 _MARGIN = 24
+_WIDE_ATTEMPTS = 3
 _SHOWN_GUARD_BITS = 8
 
 
@@ -29,6 +32,8 @@ class Goal:
     digits: Argument
     limits: Limits
     relative: bool = False
+    # With balls among the constants, it is enough that more precision no longer helps.
+    is_wide: bool = False
 
     def scale(self, value: Ball) -> Bound:
         return BOUNDS(value.below_abs()).max(int(not self.relative))
@@ -44,11 +49,17 @@ class Pass:
     bits: int
     limits: Limits
     progress: Progress
+    # Whether the steps are so short that the radii of given balls grow least.
+    is_careful: bool = False
 
     @property
     def kept_bits(self) -> int:
         """The precision at which the matrices of steps are multiplied."""
         return common_precision(self.bits + _MARGIN)
+
+
+def too_wide() -> ValueError:
+    return ValueError("the balls in the equation are too wide for any enclosure on this path; give narrower ones")
 
 
 def _missing_bits(value: Ball, goal: Goal, bits: int) -> float:
@@ -67,19 +78,29 @@ def accurately(compute: Callable[[Pass], list[BallMatrix]], goal: Goal, size: in
     """``size`` is the number of solutions of the system."""
     wanted = bits_for(goal.digits, goal.limits)
     bits = wanted + min(_GUARD_BITS + _GUARD_BITS_PER_SOLUTION * size, _MOST_GUARD_BITS) + wanted // 32
+    before, attempts, results = inf, count(1), list[BallMatrix]()
     with watched() as progress:
         while True:
+            if goal.is_wide and next(attempts) > _WIDE_ATTEMPTS and before == inf:
+                raise too_wide()
             goal.limits.allow_precision(bits)
             progress.begin(bits)
             try:
-                found = compute(Pass(bits, goal.limits, progress))
+                found = compute(Pass(bits, goal.limits, progress, goal.is_wide and bool(results)))
             except Imprecise:
                 bits *= 2
                 continue
+            except LimitError:
+                if goal.is_wide and before < inf:
+                    return results
+                raise
             results = [matrix.change_ring(balls(wanted + _SHOWN_GUARD_BITS)) for matrix in found]
             entries = [value for matrix in results for value in matrix.list()]
             if (missing := max((_missing_bits(value, goal, wanted) for value in entries), default=0)) <= 0:
                 return results
+            if goal.is_wide and inf > missing >= before - 1:
+                return results
+            before = missing
             if goal.relative and any(value.contains_zero() and not value.is_zero() for value in entries):
                 what = (
                     "a value may be 0, so that it has no relative error: it is 0 within the error after {} further bits"

@@ -13,10 +13,10 @@ from .engine.control import Summation, TooLong
 from .matrices import BOUNDS, product
 from .ordinary import Disc
 from .paths import Route, Stop, along, far_point, turns
+from .plane import System
 from .points import End, Point, dyadic_below
 from .short import ShortPoint, near
 from .singular.basis import LocalBasis, LocalValue
-from .system import NumericSystem
 from .walk import Vertex, Walker
 
 # Two discs that reach this part of their radii meet, rather than leave a short gap.
@@ -32,6 +32,12 @@ class _Gate:
     on_path: Point
     point: Point
     value: LocalValue | None = None
+
+    def __post_init__(self) -> None:
+        self.move(self.on_path, self.point)
+
+    def move(self, on_path: Point, point: Point) -> None:
+        self.on_path, self.point = on_path, point if self.basis.takes_stand_ins else on_path
 
     @property
     def local(self) -> Point:
@@ -62,7 +68,7 @@ def _between(start: Point, end: Point, part: RationalNumber) -> tuple[Point, Poi
 class Continuation:
     """Its matrices carry coordinates from the start of a route to its end."""
 
-    def __init__(self, system: NumericSystem, attempt: Pass) -> None:
+    def __init__(self, system: System, attempt: Pass) -> None:
         self._system, self._limits, self.bits = system, attempt.limits, attempt.kept_bits
         self._summation = Summation(attempt)
         self._walker = Walker(system, self._summation)
@@ -72,7 +78,7 @@ class Continuation:
         assert stop.basis is not None
         if isinstance(stop.place, End):
             return _Gate(stop.basis, stop.place, first, first)
-        radius, length = self._system.radius(stop.basis.pole), (second - first).length
+        radius, length = stop.basis.radius, (second - first).length
         if radius is None or length * 7 < radius * BOUNDS(STEP_RATIO * 8):
             return _Gate(stop.basis, first, second, stand_in)
         return _Gate(stop.basis, first, *_between(first, second, dyadic_below(radius * BOUNDS(STEP_RATIO) / length, 6)))
@@ -81,7 +87,7 @@ class Continuation:
         start, end = route.start.basis, route.end.basis
         if len(route.points) > 2 or not (start and start.pole.point and end and end.pole.point):
             return None
-        (first, last), radii = route.points, [self._walker.depth(basis.pole) for basis in (start, end)]
+        (first, last), radii = route.points, [start.radius or BOUNDS.zero(), end.radius or BOUNDS.zero()]
         if not (last - first).length < sum(radii) * BOUNDS(_MEETING_RATIO):
             return None
         shared = _between(first, last, (radii[0] / (radii[0] + radii[1])).mid().nearby_rational(max_error=QQ((1, 64))))
@@ -92,7 +98,9 @@ class Continuation:
             return _Plan(route, meeting)
         sides, ends = [(route.start, route.points), (route.end, route.points[::-1])], []
         ways = [
-            points[:1] if stop.basis else approach(self._system, points[0], (points[1] - points[0]).length, self.bits)
+            points[:1]
+            if stop.basis or not self._system.knows_its_poles
+            else approach(self._system, points[0], (points[1] - points[0]).length, self.bits)
             for stop, points in sides
         ]
         for (stop, points), own, other in zip(sides, ways, ways[::-1]):
@@ -117,10 +125,9 @@ class Continuation:
     def _draw_in(self, gate: _Gate, longest: Bound) -> None:
         part = dyadic_below(longest / gate.local.length)
         if part < 1 and isinstance(gate.place, End):
-            stretch = int((1 / longest / (self._system.modulus or 1)).upper().ceil())
-            gate.on_path = gate.point = far_point(self._system, gate.on_path, gate.place, stretch)
+            gate.on_path = gate.point = far_point(gate.on_path, gate.place, 1 / longest)
         elif part < 1 and isinstance(gate.place, Point):
-            gate.on_path, gate.point = _between(gate.place, gate.on_path, part)
+            gate.move(*_between(gate.place, gate.on_path, part))
 
     def _hops(self, points: list[Point], is_leaving: bool) -> list[BallMatrix]:
         """Along the points of :func:`approach`, or back."""
@@ -129,7 +136,10 @@ class Continuation:
             assert isinstance(centre, ShortPoint)
             disc = Disc(centre, Point.of(dyadic_below((closer - centre).length * 4, 1)))
             start, end = (closer, centre) if is_leaving else (centre, closer)
-            factors += disc.transitions(self._system.operator, start, [end], self._summation)[0]
+            try:
+                factors += disc.transitions(self._system.operator, start, [end], self._summation)[0]
+            except TooLong:
+                factors += self._walker.matrices(start, [Vertex(start), Vertex(end)], end)
         return factors[::-1] if is_leaving else factors
 
     def _follow(self, plan: _Plan, marked: Collection[Point]) -> list[BallMatrix]:

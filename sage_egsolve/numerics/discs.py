@@ -8,9 +8,9 @@ from sage.rings.rational_field import QQ
 from ..sage_types import Ball, Bound
 from .matrices import BOUNDS, least
 from .ordinary import Disc
+from .plane import Pole, System
 from .points import Point, doubled, dyadic_below
 from .short import ShortPoint, as_short, near
-from .system import NumericSystem, Pole
 
 # A step uses about this part of the radius of convergence.
 STEP_RATIO = 0.5
@@ -22,7 +22,7 @@ _FAR = 1e9
 class Surroundings:
     """The poles as seen from a point."""
 
-    def __init__(self, system: NumericSystem, point: Point) -> None:
+    def __init__(self, system: System, point: Point) -> None:
         offsets = system.offsets(point)
         distances = {pole: BOUNDS(abs(offset)) for pole, offset in offsets.items()}
         self.nearest: Pole | None = min(distances, key=lambda pole: distances[pole].mid(), default=None)
@@ -66,7 +66,7 @@ def _short_end(point: Point, other: Point, length: Bound) -> ShortPoint:
     return as_short(point, length) or near(point + (point - other) * QQ((1, 32)), length / 64)
 
 
-def disc_through(system: NumericSystem, points: Sequence[Point], passed: Sequence[Point]) -> Disc | None:
+def disc_through(system: System, points: Sequence[Point], passed: Sequence[Point]) -> Disc | None:
     """
     One that holds the ``points``, of which the first and the last are about opposite.
 
@@ -84,11 +84,12 @@ def disc_through(system: NumericSystem, points: Sequence[Point], passed: Sequenc
     spans = [h.length, *(distance(point, centre, length) for point in passed)]
     if system.poles and system.pole_at(centre):
         return None
-    room = system.clearance(centre)
+    # An operator that does not know its poles proves a disc of twice the radius free, or refuses the step.
+    room = system.clearance(centre) if system.knows_its_poles else h.length * 2
     return Disc(centre, h) if room is None or all(span * 4 < room * 3 for span in spans) else None
 
 
-def approach(system: NumericSystem, point: Point, scale: Bound, bits: int) -> list[Point]:
+def approach(system: System, point: Point, scale: Bound, bits: int) -> list[Point]:
     """
     Short points that come ever closer to one that is not short, and then the point itself.
 

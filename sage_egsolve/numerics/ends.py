@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.enclosures import ball, radius
+from ..arithmetic.enclosures import radius
 from ..arithmetic.factors import as_integer
 from ..expressions.deciding import real_floor
-from ..expressions.meanings import Meanings
 from ..limits import Limits
 from ..local.classes import Member, SolutionClass
-from ..recurrence.terms import latest
-from ..sage_types import Ball, BallMatrix, Scalar
+from ..local.log_series import LogSeries
+from ..sage_types import Ball, BallMatrix, Expression, Scalar
 from .accuracy import Pass
 from .matrices import BOUNDS, Imprecise, ball_matrix
 from .paths import Stop
@@ -30,60 +29,50 @@ class Undecided(Exception):
     """The part of a solution that has no limit is zero within the error."""
 
 
-def _coefficient(member: Member, n: int, power: int, component: int) -> Scalar:
-    """That of t^(λ + n)·log(t)^power in a basis solution, where λ is the root of its class."""
-    return member.owner.value(member.leading).parts[power][component][n - member.leading[0]]
+def _differentiated(basis: LocalBasis, value: LogSeries, count: int) -> LogSeries:
+    """By x, which is a constant plus side·t, or side/t."""
+    turn, root = 1 if basis.pole.point else -1, value.ramification
+    for _ in range(count):
+        value = value.theta().mapped(lambda series: series.scaled(turn * basis.side, -turn * root))
+    return value
 
 
-class _Ending:
-    """The terms of a derivative by x of one component of each member of a basis, in the local variable t."""
+def _unbounded(
+    basis: LocalBasis, endings: list[tuple[Member, LogSeries]], j: int, limits: Limits
+) -> list[tuple[tuple[Expression, int], dict[int, Scalar]]]:
+    """For each monomial of component j without a limit, as exponent and power of log, its coefficients by solution."""
+    found: dict[tuple[SolutionClass, int, int], dict[int, Scalar]] = {}
+    for i, (member, value) in enumerate(endings):
+        root, last = value.root.value, real_floor(-basis.spelled(value.root.value))
+        for k, part in enumerate(value.parts):
+            if j < len(part) and (series := part[j]):
+                reach = last + 1 if series.stop is None else min(last + 1, series.stop)
+                limits.allow("max_terms", reach - series.start, "a solution has {} terms without a limit")
+                for n, c in series.terms_below(last + 1).items():
+                    if k or root + n:
+                        found.setdefault((member.owner, member.leading[0] + n, k), {})[i] = c
+    return [
+        ((basis.spelled(owner.root.value + n) / basis.ramification, k), own) for (owner, n, k), own in found.items()
+    ]
 
-    def __init__(self, basis: LocalBasis, component: int, derivative: int, limits: Limits) -> None:
-        self._members = basis.exact_members(derivative, limits)
-        self._component, self._derivative, self._limits = component, derivative, limits
-        # x is t plus a constant, or 1/t.
-        self._turn = 1 if basis.pole.point else -1
 
-    def _term(self, member: Member, n: int, power: int) -> Scalar:
-        """The coefficient of t^(λ + n)·log(t)^power in the derivative."""
-        index, logs = n + self._turn * self._derivative, len(member.owner.value(member.leading).parts)
-        terms = [_coefficient(member, index, k, self._component) for k in range(power, logs)]
-        for l in range(self._derivative):
-            factor, higher = self._turn * (member.owner.root.value + index) - l, enumerate([*terms[1:], 0], power + 1)
-            terms = [factor * own + self._turn * k * above for own, (k, above) in zip(terms, higher)]
-        return terms[0] if terms else QQ.zero()
-
-    def unbounded(self) -> list[tuple[tuple[Scalar, int], dict[int, Scalar]]]:
-        """For each monomial without a limit, as exponent and power of log, its coefficients in the members."""
-        found: dict[tuple[SolutionClass, int, int], dict[int, Scalar]] = {}
-        for i, member in enumerate(self._members):
-            root, value = member.owner.root.value, member.owner.value(member.leading)
-            first, last = member.leading[0] - self._turn * self._derivative, real_floor(-Meanings().alone(root))
-            stop = latest([series.stop for part in value.parts if (series := part[self._component])])
-            last = last if stop is None else min(last, first + stop)
-            self._limits.allow("max_terms", last - first, "a solution has {} terms without a limit")
-            for n in range(first, last + 1):
-                for k in range(len(value.parts)):
-                    if (k or root + n) and (c := self._term(member, n, k)):
-                        found.setdefault((member.owner, n, k), {})[i] = c
-        return [((owner.root.value + n, k), own) for (owner, n, k), own in found.items()]
-
-    def constants(self) -> list[Scalar]:
-        shifts = (as_integer(member.owner.root.value) for member in self._members)
-        return [QQ.zero() if s is None else self._term(m, -s, 0) for m, s in zip(self._members, shifts)]
+def _constant_term(value: LogSeries, j: int) -> Scalar:
+    shift = as_integer(value.root.value)
+    return QQ.zero() if shift is None or j >= value.size else value.parts[0][j][-shift]
 
 
 def limits_at(stop: Stop, carried: BallMatrix, wanted: Wanted, attempt: Pass) -> BallMatrix:
     """For the solutions whose coordinates a continuation has ``carried`` to a pole."""
-    assert stop.basis is not None
-    bits, rows = attempt.kept_bits, []
-    coordinates = stop.basis.from_canonical(bits, attempt.limits, True) * carried
+    basis, bits, rows = stop.basis, attempt.kept_bits, []
+    assert basis is not None
+    endings, change = basis.endings(wanted.derivative, bits, attempt.limits)
+    endings = [(member, _differentiated(basis, value, wanted.derivative)) for member, value in endings]
+    coordinates = change * carried
     for j in wanted.components:
-        ending = _Ending(stop.basis, j, wanted.derivative, attempt.limits)
-        rows += [ball(c, bits) for c in ending.constants()]
-        weights: list[tuple[tuple[Scalar, int], Ball]] = [
-            (monomial, sum(coordinates[i, column] * ball(c, bits) for i, c in own.items()))
-            for monomial, own in ending.unbounded()
+        rows += [basis.ball(_constant_term(value, j), bits) for _, value in endings]
+        weights: list[tuple[tuple[Expression, int], Ball]] = [
+            (monomial, sum(coordinates[i, column] * basis.ball(c, bits) for i, c in own.items()))
+            for monomial, own in _unbounded(basis, endings, j, attempt.limits)
             for column in range(coordinates.ncols())
         ]
         for (exponent, power), weight in weights:

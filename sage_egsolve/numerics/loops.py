@@ -14,10 +14,9 @@ from ..sage_types import Ball
 from .discs import accurate
 from .matrices import least
 from .paths import Route, Stop, around, poles_between, turns
+from .plane import Pole
 from .points import IMAGINARY_UNIT, Point, dyadic_below
-from .singular.basis import precise_ball
-from .singular.choice import cheap_basis
-from .system import NumericSystem, Pole
+from .rational import RationalSystem
 from .visits import is_outside, side
 
 
@@ -45,11 +44,11 @@ class Loop:
 class Tree:
     """``mirrored`` has the poles whose loop is the complex conjugate of another, reversed. Trivial loops are absent."""
 
-    def __init__(self, system: NumericSystem, base: Stop, limits: Limits) -> None:
+    def __init__(self, system: RationalSystem, base: Stop, limits: Limits) -> None:
         assert isinstance(base.place, Point)
         self._system, self._base, self._origin = system, base, base.place
         offsets = system.offsets(self._origin, base.basis.pole if base.basis else None)
-        self._bases = {pole: cheap_basis(system, pole, limits) for pole in offsets if pole.multiplicity}
+        self._bases = {pole: system.cheap_basis(pole, limits) for pole in offsets if pole.multiplicity}
         trivial = {
             p for p in offsets if not p.multiplicity or ((own := self._bases[p]) and own.is_single_valued(limits))
         }
@@ -65,9 +64,10 @@ class Tree:
             self._stations[pole] = accurate(self.loops[pole].station - self._origin)
 
     def _is_real(self) -> bool:
-        roots = [owner.root.value for owner in self._base.basis.classes] if self._base.basis else []
+        basis = self._base.basis
+        roots = [basis.rough(owner.root.value) for owner in basis.classes] if basis else []
         is_real = is_real_field(self._system.field) and self._origin.ball(64).is_real()
-        return is_real and all(precise_ball(root).is_real() for root in roots)
+        return is_real and all(root.is_real() for root in roots)
 
     def _mirror_images(self) -> dict[Pole, Pole]:
         """A way that passes other poles on the right has an image that passes them on the left."""
@@ -93,7 +93,9 @@ class Tree:
     def _is_shortcut(self, parent: Pole, pole: Pole, target: Ball) -> bool:
         corner = self._stations[parent]
         corners = [0 * corner, corner, target]
-        if not (turn := side(*corners)):
+        # To prove two algebraic poles level with each other can take minutes.
+        rise = (target - corner).imag()
+        if not (turn := side(*corners)) or (rise.contains_zero() and not rise.is_zero()):
             return False
         ends = [own for own in (parent, pole) if self._bases[own]]
         # The way to the parent has these on its left, and so they are outside a triangle on its right.

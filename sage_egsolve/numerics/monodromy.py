@@ -9,8 +9,9 @@ from .continuation import Continuation
 from .loops import Tree
 from .matrices import ball_matrix, inverse
 from .paths import Stop, stop_at
+from .plane import Pole
 from .points import End, Point
-from .system import NumericSystem, Pole
+from .rational import RationalSystem
 from .transitions import geometry_of
 
 
@@ -29,7 +30,7 @@ def _conjugate(matrix: BallMatrix) -> BallMatrix:
 
 
 def _loops(
-    system: NumericSystem, base: Stop, tree: Tree, continuation: Continuation, limits: Limits
+    system: RationalSystem, base: Stop, tree: Tree, continuation: Continuation, limits: Limits
 ) -> dict[Pole, BallMatrix]:
     bits, loops = continuation.bits, list(tree.loops.values())
     circles = [loop.circle for loop in loops if loop.circle]
@@ -55,7 +56,7 @@ def _loops(
 
 
 def monodromy_matrices(
-    system: NumericSystem, singular: list[Polynomial], base: Point | End, digits: Argument, limits: Limits
+    system: RationalSystem, singular: list[Polynomial], base: Point | End, digits: Argument, limits: Limits
 ) -> dict[Scalar, BallMatrix]:
     """For the roots of ``singular``. The base comes first if it is one, and then the others by decreasing argument."""
     if isinstance(base, End):

@@ -1,5 +1,6 @@
 """Operators with exact polynomial coefficients, and the same on a disc, in balls."""
 
+from abc import ABC, abstractmethod
 from functools import cache
 
 from sage.arith.functions import lcm
@@ -34,8 +35,33 @@ def _integral(row: ExactRow) -> ExactRow:
     return {j: [p * scale for p in entry] for j, entry in row.items()}
 
 
-class PolynomialOperator:
-    """Only the diagonal has the derivative of the given order. A rational row is scaled to integers."""
+class DiscOperator(ABC):
+    """Only the diagonal has the derivative of the given order. If it ``is_wide``, it has balls that cannot be narrowed."""
+
+    size: int
+    order: int
+    is_wide = False
+
+    @abstractmethod
+    def by_derivatives(self, centre: Point, h: Point, zeros: int, bits: int, accuracy: int) -> BallOperator:
+        """
+        For x = centre + h·τ, the coefficients of the τ^k·(d/dτ)^k, up to a constant factor.
+
+        They are divided by τ^zeros, which must divide them all. An infinite series is cut below about 2^−accuracy, and
+        the radius of its last coefficient bounds Σ j^order·|the j-th coefficient from there on|.
+        """
+
+    def on_disc(self, centre: Point, h: Point, zeros: int, bits: int, accuracy: int) -> BallOperator:
+        """As :meth:`by_derivatives`, with the coefficients of the powers of θ = τ·d/dτ."""
+        operator = self.by_derivatives(centre, h, zeros, bits, accuracy)
+        for entry in operator.values():
+            for e in range(1, len(entry) - 1):
+                entry[e] = sum((entry[k] * _first_kind(k, e) for k in range(e + 1, len(entry))), entry[e])
+        return operator
+
+
+class PolynomialOperator(DiscOperator):
+    """A rational row is scaled to integers."""
 
     def __init__(self, rows: list[ExactRow]) -> None:
         self.rows = list(map(_integral, rows))
@@ -60,12 +86,8 @@ class PolynomialOperator:
             }
         return self._known[below, bits]
 
-    def by_derivatives(self, centre: Point, h: Point, zeros: int, bits: int) -> BallOperator:
-        """
-        For x = centre + h·τ, the coefficients of the τ^k·(d/dτ)^k, up to a constant factor.
-
-        They are divided by τ^zeros, which must divide them all. For short points they are exact.
-        """
+    def by_derivatives(self, centre: Point, h: Point, zeros: int, bits: int, accuracy: int = 0) -> BallOperator:
+        """For short points they are exact."""
         parts = [part for part in map(as_gaussian, (centre, h)) if part]
         common = int(lcm([part.denominator for part in parts])) if parts[1:] else 1
         # A power of 2 does no harm to binary numbers.
@@ -77,11 +99,3 @@ class PolynomialOperator:
             key: [(p(x) * factors[k]).shift(order - k - zeros) if p else p for k, p in enumerate(entry)]
             for key, entry in self._homogeneous(below, bits).items()
         }
-
-    def on_disc(self, centre: Point, h: Point, zeros: int, bits: int) -> BallOperator:
-        """As :meth:`by_derivatives`, with the coefficients of the powers of θ = τ·d/dτ."""
-        operator = self.by_derivatives(centre, h, zeros, bits)
-        for entry in operator.values():
-            for e in range(1, len(entry) - 1):
-                entry[e] = sum((entry[k] * _first_kind(k, e) for k in range(e + 1, len(entry))), entry[e])
-        return operator

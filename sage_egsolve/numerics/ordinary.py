@@ -10,14 +10,14 @@ from ..sage_types import Ball, BallMatrix
 from .engine.control import Summation
 from .engine.expansion import Expansion, Family, FirstTerms, paired
 from .matrices import scaled
-from .operators import PolynomialOperator
+from .operators import DiscOperator
 from .points import Point
 
 
-def ordinary_expansion(operator: PolynomialOperator, centre: Point, h: Point, bits: int) -> Expansion:
+def ordinary_expansion(operator: DiscOperator, centre: Point, h: Point, bits: int, accuracy: int) -> Expansion:
     """The solutions begin with the τ^k·e_i, for k below the order."""
     field, size, order = balls(bits), operator.size, operator.order
-    local, count = operator.on_disc(centre, h, 0, bits), size * order
+    local, count = operator.on_disc(centre, h, 0, bits, accuracy), size * order
 
     def unit(place: int, value: Ball) -> list[Ball]:
         return [*[field.zero()] * place, value, *[field.zero()] * (count - place - 1)]
@@ -27,7 +27,7 @@ def ordinary_expansion(operator: PolynomialOperator, centre: Point, h: Point, bi
         family = Family(QQ.zero(), count, first, {(0, 0, i): unit(i, ~local[i, i][1][0]) for i in range(size)})
     else:
         family = paired(local, Family(QQ.zero(), count, first, first), order - 1, bits)
-    return Expansion(local, size, order, [family], order - 1, order)
+    return Expansion(local, size, order, [family], order - 1, order, 0, operator.is_wide)
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,15 @@ class Disc:
         return (point - self.centre) / self.h
 
     def transitions(
-        self, operator: PolynomialOperator, start: Point, ends: Sequence[Point], summation: Summation
+        self, operator: DiscOperator, start: Point, ends: Sequence[Point], summation: Summation
     ) -> tuple[list[BallMatrix], float]:
         """From Y at one point of the disc to Y at some others; and the load of the step."""
         places = [self.place(point) for point in (start, *ends)]
 
-        def expand(bits: int) -> tuple[Expansion, list[Ball]]:
-            return ordinary_expansion(operator, self.centre, self.h, bits), [place.ball(bits) for place in places]
+        def expand(bits: int, accuracy: int) -> tuple[Expansion, list[Ball]]:
+            return ordinary_expansion(operator, self.centre, self.h, bits, accuracy), [
+                place.ball(bits) for place in places
+            ]
 
         summed = summation(expand, operator.order)
         first, *others = summed.enclosures

@@ -7,20 +7,20 @@ from itertools import pairwise
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
+from ..arithmetic.enclosures import ball
 from ..limits import Limits
-from ..sage_types import BallMatrix, RationalNumber, Scalar
-from .matrices import BOUNDS, least
+from ..sage_types import BallMatrix, Bound, RationalNumber, Scalar
+from .matrices import BOUNDS, ball_matrix, least
+from .plane import Pole, System
 from .points import IMAGINARY_UNIT, End, Point, dyadic_below
-from .singular.basis import LocalBasis
-from .singular.choice import local_basis
-from .system import NumericSystem, Pole
+from .singular.basis import Germ, LocalBasis
 
 
 def along(start: Point, end: Point, part: RationalNumber) -> Point:
     return start if part == 0 else end if part == 1 else start + (end - start) * part
 
 
-def poles_between(system: NumericSystem, start: Point, end: Point) -> list[Pole]:
+def poles_between(system: System, start: Point, end: Point) -> list[Pole]:
     """Those on the open segment, in the order in which it meets them."""
     own, other = system.pole_at(start), system.pole_at(end)
     segment, places = (end - start).ball(64), {}
@@ -37,7 +37,7 @@ def poles_between(system: NumericSystem, start: Point, end: Point) -> list[Pole]
     return sorted(places, key=cmp_to_key(compare))
 
 
-def around(system: NumericSystem, pole: Pole, start: Point, end: Point) -> list[Point]:
+def around(system: System, pole: Pole, start: Point, end: Point) -> list[Point]:
     """Three points by which a segment passes on the right of a pole on it."""
     assert pole.point is not None
     rooms = [(pole.point - start).length, (pole.point - end).length, *filter(None, [system.radius(pole)])]
@@ -45,7 +45,7 @@ def around(system: NumericSystem, pole: Pole, start: Point, end: Point) -> list[
     return [pole.point - offset, pole.point - offset * IMAGINARY_UNIT, pole.point + offset]
 
 
-def _through_pole(system: NumericSystem, pole: Pole, start: Point | End, end: Point | End, detour: Point) -> ValueError:
+def _through_pole(system: System, pole: Pole, start: Point | End, end: Point | End, detour: Point) -> ValueError:
     value = detour.ball(64).mid()
     spelled = f"{float(value.real()):.6g} {'-' if value.imag() < 0 else '+'} {abs(float(value.imag())):.6g}*I"
     return ValueError(
@@ -54,22 +54,27 @@ def _through_pole(system: NumericSystem, pole: Pole, start: Point | End, end: Po
     )
 
 
+def _is_harmless(system: System, pole: Pole, limits: Limits) -> bool:
+    assert pole.point is not None
+    basis = system.basis_at(pole.point, None, False, limits)
+    return basis is None or basis.is_holomorphic(limits)
+
+
 def clear_segment(
-    system: NumericSystem, start: Point, end: Point, names: tuple[Point | End, Point | End], limits: Limits
+    system: System, start: Point, end: Point, names: tuple[Point | End, Point | End], limits: Limits
 ) -> list[Point]:
     """The points after ``start`` of a segment, with a detour round each pole at which all solutions are analytic."""
     points = []
     for pole in poles_between(system, start, end):
         detour = around(system, pole, start, end)
-        if not local_basis(system, pole, limits).is_holomorphic(limits):
+        if not _is_harmless(system, pole, limits):
             raise _through_pole(system, pole, *names, detour[1])
         points += detour
     return [*points, end]
 
 
-def far_point(system: NumericSystem, start: Point, end: End, stretch: int = 1) -> Point:
-    """A point on the ray from ``start``, beyond which it stays outside twice the disc that holds all poles."""
-    reach = (BOUNDS.one() if system.modulus is None else system.modulus * 2) * stretch
+def far_point(start: Point, end: End, reach: Bound) -> Point:
+    """A point on the ray from ``start``, beyond which it stays outside the disc of that radius around 0."""
     if not end.side and not start.is_zero:
         factor = (reach / start.length).above_abs()
         return start * (QQ(2) if factor < 2 else dyadic_below(factor * 9 / 8))
@@ -92,37 +97,48 @@ class Stop:
     place: Point | End
     basis: LocalBasis | None
 
-    def leading_monomials(self, system: NumericSystem, limits: Limits) -> list[tuple[Scalar, int, int]]:
-        """As (exponent, power of log, component). A solution has its canonical coordinates as coefficients there."""
-        if not self.basis:
-            return [(QQ(order), 0, j) for order, j in sorted(system.states)]
-        return [(m.owner.root.value + m.leading[0], -m.leading[1], m.leading[2]) for m in self.basis.members(limits)]
+    def leading_monomials(self, system: System, limits: Limits) -> list[tuple[Scalar, int, int]]:
+        """As (exponent, power of log, component)."""
+        return self.basis.leading_monomials(limits) if self.basis else [(QQ(k), 0, j) for k, j in sorted(system.states)]
 
-    def from_canonical(self, system: NumericSystem, bits: int, limits: Limits, is_inverse: bool = False) -> BallMatrix:
+    def coordinates(self, system: System, germ: Germ, limits: Limits) -> list[Scalar]:
+        """The exact numbers that fix a solution here."""
+        if self.basis:
+            return self.basis.coordinates(germ, limits)
+        return [germ(*monomial) for monomial in self.leading_monomials(system, limits)]
+
+    def carried(self, system: System, coordinates: list[list[Scalar]], bits: int, limits: Limits) -> BallMatrix:
+        """What a continuation carries, in a column for each list of :meth:`coordinates`."""
+        entries = [ball(c, bits) for row in zip(*coordinates) for c in row]
+        given = ball_matrix(bits, len(coordinates[0]), len(coordinates), entries)
+        if isinstance(self.place, Point) and not self.basis:
+            return system.from_taylor_terms(self.place, bits) * given
+        return self.from_canonical(system, bits, limits) * given
+
+    def from_canonical(self, system: System, bits: int, limits: Limits, is_inverse: bool = False) -> BallMatrix:
         """From the coordinates in the canonical basis to those that a continuation carries, or back."""
         if self.basis:
             return self.basis.from_canonical(bits, limits, is_inverse)
         assert isinstance(self.place, Point)
-        return system.from_taylor_terms(self.place, bits, is_inverse)
+        return system.from_canonical(self.place, bits, is_inverse)
 
 
-def _basis_at(system: NumericSystem, place: Point | End, limits: Limits) -> LocalBasis | None:
-    pole = system.infinity if isinstance(place, End) else system.pole_at(place)
-    return local_basis(system, pole, limits) if pole else None
-
-
-def is_regular_at(system: NumericSystem, place: Point | End, limits: Limits) -> bool:
-    basis = _basis_at(system, place, limits)
-    return basis is None or basis.is_complete
-
-
-def stop_at(system: NumericSystem, place: Point | End, limits: Limits) -> Stop:
-    if not is_regular_at(system, place, limits):
-        raise ValueError(
+class Irregular(ValueError):
+    def __init__(self, place: Point | End, is_start: bool) -> None:
+        super().__init__(
             f"{place} is an irregular singular point: its series diverge in general, and no bound for them is known; "
             "begin or end the path at an ordinary or a regular singular point"
         )
-    return Stop(place, _basis_at(system, place, limits))
+        self.is_start = is_start
+
+
+def stop_at(
+    system: System, place: Point | End, limits: Limits, beside: Point | None = None, is_end: bool = False
+) -> Stop:
+    basis = system.basis_at(place, beside, is_end, limits)
+    if basis and not basis.is_complete:
+        raise Irregular(place, not is_end)
+    return Stop(place, basis)
 
 
 @dataclass(frozen=True)
@@ -141,20 +157,62 @@ def _is_same(first: Point | End, second: Point | End) -> bool:
     return (are_symbolic and (SR(first.expression) - second.expression).is_trivial_zero()) or (first - second).is_zero
 
 
-def _route(system: NumericSystem, places: list[Point | End], limits: Limits) -> Route:
-    start, end = (stop_at(system, place, limits) for place in (places[0], places[-1]))
+def _first_point(stop: Stop, beside: Point) -> Point:
+    if isinstance(stop.place, Point):
+        return stop.place
+    assert stop.basis is not None
+    reach = BOUNDS.one() if stop.basis.radius is None else 2 / stop.basis.radius
+    # The branches of analytic coefficients were checked close to the direction of the end.
+    is_slanted = stop.place.side and not stop.basis.takes_stand_ins and beside.imag_sign
+    return far_point(beside, stop.place, reach.max(beside.length * 16) if is_slanted else reach)
+
+
+def _outside(stop: Stop, first: Point, second: Point) -> Point | None:
+    """Where a segment leaves the disc of its first point, if it does."""
+    if stop.basis is None or isinstance(stop.place, End):
+        return first
+    part = QQ.one() if stop.basis.radius is None else dyadic_below(stop.basis.radius / 2 / (second - first).length)
+    return along(first, second, part) if part < 1 else None
+
+
+def _require_clear(system: System, start: Stop, points: list[Point], end: Stop, places: list[Point | End]) -> None:
+    for k, (first, last) in enumerate(pairwise(points)):
+        ends = [
+            _outside(start, first, last) if k == 0 else first,
+            _outside(end, last, first) if k == len(points) - 2 else last,
+        ]
+        if ends[0] and ends[1] and not (ends[0] - ends[1]).ball(256).contains_zero():
+            system.require_clear(ends[0], ends[1], (places[k], places[k + 1]))
+
+
+def _route(system: System, places: list[Point | End], limits: Limits) -> Route:
     inner = [place for place in places if isinstance(place, Point)]
-    points = [
-        far_point(system, inner[-1 if i else 0], place) if isinstance(place, End) else place
-        for i, place in enumerate(places)
-    ]
+    stops, points = [], list(inner)
+    for is_end in (False, True):
+        place, beside = (places[-1], places[-2]) if is_end else places[:2]
+        if isinstance(beside, End):
+            # A finite end, which the ray to infinity leaves.
+            beside = far_point(inner[0], beside, BOUNDS.one())
+        try:
+            stops.append(stop_at(system, place, limits, beside, is_end))
+        except ValueError:
+            if is_end and isinstance(place, Point) and not system.knows_its_poles:
+                # What the path meets first is the better reason.
+                almost = along(points[-2], place, 1 - QQ(2) ** -20)
+                _require_clear(system, stops[0], [*points[:-1], almost], Stop(almost, None), places)
+            raise
+        if isinstance(place, End):
+            points.insert(len(points) * is_end, _first_point(stops[-1], beside))
+    start, end = stops
+    if not system.knows_its_poles:
+        _require_clear(system, start, points, end, places)
     cleared = points[:1]
     for (first, second), names in zip(pairwise(points), pairwise(places)):
         cleared += clear_segment(system, first, second, names, limits)
     return Route(start, cleared, end)
 
 
-def routes(system: NumericSystem, path: list[Point | End], limits: Limits) -> list[Route]:
+def routes(system: System, path: list[Point | End], limits: Limits) -> list[Route]:
     """The path, cut at the poles among its inner points; all solutions must be analytic there."""
     places = [place for i, place in enumerate(path) if not (i and _is_same(place, path[i - 1]))]
     if any(isinstance(place, End) for place in places[1:-1]):
@@ -164,7 +222,7 @@ def routes(system: NumericSystem, path: list[Point | End], limits: Limits) -> li
     cuts = [0]
     for i, place in enumerate(places[1:-1], 1):
         if isinstance(place, Point) and (pole := system.pole_at(place)):
-            if not local_basis(system, pole, limits).is_holomorphic(limits):
+            if not _is_harmless(system, pole, limits):
                 raise ValueError(
                     f"the path passes through the singular point {place}, where the result may depend on the side; "
                     "take a detour by a point above or below it"

@@ -18,14 +18,14 @@ from .ends import Undecided, Wanted
 from .matrices import ball_matrix
 from .operators import ball_polynomial
 from .points import Point
-from .system import NumericSystem
+from .rational import RationalSystem
 from .transitions import Journey
 
 
 def rational_values(
-    system: NumericSystem, journey: Journey, exact: list[list[Scalar]], wanted: Wanted, limits: Limits
+    system: RationalSystem, journey: Journey, exact: list[list[Scalar]], wanted: Wanted, limits: Limits
 ) -> Callable[[Pass], list[BallMatrix]]:
-    """``exact`` has a column of coordinates for each solution. Unless all are rational, raise ``Undecided``."""
+    """``exact`` has a list of coordinates for each solution. Unless all are rational, raise ``Undecided``."""
     start, end = journey.start.place, journey.end.place
     if not (isinstance(start, Point) and isinstance(end, Point) and start.exact is not None):
         raise Undecided
@@ -36,7 +36,7 @@ def rational_values(
         [Series(y[j])[int(e)] if not k and e in QQ and QQ(e).is_integral() else 0 for e, k, j in heads] for y in basis
     ]
     echelon = matrix(local.terms.field, len(basis), len(heads), rows).extended_echelon_form()
-    given = matrix(SR, [[c if c.parent() is SR else spell(c) for c in row] for row in exact]).transpose()
+    given = matrix(SR, [[c if c.parent() is SR else spell(c) for c in row] for row in exact])
     weights = given.matrix_from_columns(echelon.pivots()) * echelon[:, len(heads) :].apply_map(spell, SR)
     rest = (
         weights * matrix(SR, len(basis), len(heads), [spell(local.terms.field(c)) for row in rows for c in row]) - given

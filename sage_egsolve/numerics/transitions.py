@@ -12,8 +12,8 @@ from .accuracy import Goal, Pass, accurately
 from .continuation import Continuation
 from .matrices import ball_matrix, product
 from .paths import Route, routes, stop_at
+from .plane import System
 from .points import End, Inseparable, Point, read_point, undecided_geometry
-from .system import NumericSystem
 
 
 def read_path(path: Argument, critical: Callable[[], Critical] | None = None) -> list[Point | End]:
@@ -34,7 +34,7 @@ def geometry_of(points: list[Point | End]) -> Iterator[None]:
 class Journey:
     """A path with all that does not depend on the precision."""
 
-    def __init__(self, system: NumericSystem, path: list[Point | End], limits: Limits) -> None:
+    def __init__(self, system: System, path: list[Point | End], limits: Limits) -> None:
         self._system, self._limits = system, limits
         self.routes: list[Route] = routes(system, path, limits)
         self.start = self.routes[0].start if self.routes else stop_at(system, path[0], limits)
@@ -42,25 +42,24 @@ class Journey:
 
     def matrices(self, attempt: Pass, marked: Sequence[Point] = ()) -> list[BallMatrix]:
         """
-        From the canonical basis at the start to what a continuation carries: at the marked points, and at the end.
+        Between what a continuation carries: from the start to the marked points, and to the end.
 
         The marked points come just before the last one, and are no poles.
         """
-        factors = [self.start.from_canonical(self._system, attempt.kept_bits, self._limits)]
-        if not self.routes:
-            return factors
         continuation = Continuation(self._system, attempt)
-        before = product([*factors, *continuation.matrices(self.routes[:-1])])
-        return [matrix * before for matrix in continuation.with_marks(self.routes[-1], set(marked))]
+        earlier = continuation.matrices(self.routes[:-1])
+        return [product([*earlier, matrix]) for matrix in continuation.with_marks(self.routes[-1], set(marked))]
 
 
-def transition_matrix(system: NumericSystem, path: list[Point | End], digits: Argument, limits: Limits) -> BallMatrix:
+def transition_matrix(system: System, path: list[Point | End], digits: Argument, limits: Limits) -> BallMatrix:
     with geometry_of(path):
         journey = Journey(system, path, limits) if system.size else None
 
         def compute(attempt: Pass) -> list[BallMatrix]:
             if not (journey and journey.routes):
                 return [ball_matrix(attempt.kept_bits, system.size, system.size, 1)]
-            return [journey.end.from_canonical(system, attempt.kept_bits, limits, True) * journey.matrices(attempt)[0]]
+            into = journey.start.from_canonical(system, attempt.kept_bits, limits)
+            out = journey.end.from_canonical(system, attempt.kept_bits, limits, True)
+            return [out * journey.matrices(attempt)[0] * into]
 
         return accurately(compute, Goal(digits, limits), system.size)[0]

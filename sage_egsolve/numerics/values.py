@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 
-from ..arithmetic.enclosures import ball
-from ..sage_types import BallMatrix, Expression, Scalar
+from ..errors import NoBound
+from ..sage_types import BallMatrix
 from .accuracy import Goal, Pass, accurately
 from .ends import Undecided, Wanted, limits_at
 from .matrices import ball_matrix
+from .paths import Irregular
+from .plane import System
 from .points import End, Point
+from .rational import RationalSystem
 from .rational_values import rational_values
-from .system import NumericSystem
+from .singular.basis import Germ
 from .transitions import Journey, geometry_of
 from .visits import chains
 
-# A solution, by its coefficient of t^exponent·log(t)^k in a component, in the local variable at the start.
-Germ = Callable[[Scalar, int, int], Scalar | Expression]
 # The solutions, whose branches may depend on how a path leaves its start.
 Germs = Callable[[list[Point | End]], list[Germ]]
 
@@ -23,19 +24,27 @@ class _Trip:
     """One path, with values at some of its last points."""
 
     def __init__(
-        self, system: NumericSystem, way: list[Point | End], targets: list[Point | End], germs: Germs, goal: Goal
+        self, system: System, way: list[Point | End], targets: list[Point | End], germs: Germs, goal: Goal
     ) -> None:
         self._system, self._goal, self._path = system, goal, [*way, *targets]
         self._marked = [target for target in targets[:-1] if isinstance(target, Point)]
         with geometry_of([*way, targets[-1]]):
-            self._journey = Journey(system, self._path, goal.limits)
-            monomials, own = self._journey.start.leading_monomials(system, goal.limits), germs(self._path)
-            self._exact = [[germ(*monomial) for germ in own] for monomial in monomials]
+            try:
+                self._journey = Journey(system, self._path, goal.limits)
+            except Irregular as error:
+                raise (
+                    NoBound(f"{way[0]} is an irregular singular point, where it may diverge")
+                    if error.is_start
+                    else error
+                ) from None
+            self._exact = [self._journey.start.coordinates(system, germ, goal.limits) for germ in germs(self._path)]
 
     def _values(self, wanted: Wanted, attempt: Pass) -> list[BallMatrix]:
-        system, end, bits = self._system, self._journey.end, attempt.kept_bits
-        start = ball_matrix(bits, system.size, len(self._exact[0]), [ball(c, bits) for row in self._exact for c in row])
-        *marked, last = (matrix * start for matrix in self._journey.matrices(attempt, self._marked))
+        system, journey, end, bits = self._system, self._journey, self._journey.end, attempt.kept_bits
+        start = journey.start.carried(system, self._exact, bits, attempt.limits)
+        *marked, last = (
+            [matrix * start for matrix in journey.matrices(attempt, self._marked)] if journey.routes else [start]
+        )
         found = [system.output(p, wanted.components, bits, wanted.derivative) * Y for p, Y in zip(self._marked, marked)]
         if isinstance(end.place, Point) and not end.basis:
             return [*found, system.output(end.place, wanted.components, bits, wanted.derivative) * last]
@@ -48,6 +57,8 @@ class _Trip:
                 try:
                     return accurately(lambda attempt: self._values(wanted, attempt), goal, system.size)
                 except Undecided:
+                    if not isinstance(system, RationalSystem):
+                        raise
                     return accurately(rational_values(system, self._journey, self._exact, wanted, goal.limits), goal)
             except Undecided:
                 raise ValueError(
@@ -57,7 +68,7 @@ class _Trip:
 
 
 def values(
-    system: NumericSystem, way: list[Point | End], targets: list[Point | End], germs: Germs, wanted: Wanted, goal: Goal
+    system: System, way: list[Point | End], targets: list[Point | End], germs: Germs, wanted: Wanted, goal: Goal
 ) -> list[BallMatrix]:
     """
     At each target, which is reached straight from the end of ``way``.

@@ -1,15 +1,16 @@
 """The order in which one path can visit many points, so that each gets the value of the straight way to it."""
 
+from collections.abc import Iterator
 from itertools import permutations
+from typing import cast
 
 import numpy
 
 from ..limits import Limits
 from ..sage_types import Ball
 from .paths import turns
+from .plane import Pole, System
 from .points import End, Point
-from .singular.choice import cheap_basis
-from .system import NumericSystem, Pole
 
 _BITS = 256
 
@@ -33,12 +34,13 @@ def is_outside(corners: list[Ball], point: Ball) -> bool:
 class _Fan:
     """The straight ways from one corner."""
 
-    def __init__(self, system: NumericSystem, corner: Point | End, limits: Limits) -> None:
+    def __init__(self, system: System, corner: Point | End, limits: Limits) -> None:
         self._system, self._corner, self._limits = system, corner, limits
         self._own = system.pole_at(corner) if isinstance(corner, Point) else None
+        self._is_singular = isinstance(corner, Point) and not system.is_ordinary(corner)
 
     def _is_harmless(self, pole: Pole) -> bool:
-        basis = cheap_basis(self._system, pole, self._limits)
+        basis = self._system.cheap_basis(pole, self._limits)
         return pole is self._own or bool(basis and basis.is_holomorphic(self._limits))
 
     def allows(self, first: Point, second: Point) -> bool:
@@ -54,29 +56,38 @@ class _Fan:
         else:
             corners.append(corner.ball(_BITS))
             is_acute = ((corners[0] - corners[2]) * (corners[1] - corners[2]).conjugate()).real() > 0
-            if not is_acute or (self._own and turns(first - corner, second - corner)):
+            if not is_acute or (self._is_singular and turns(first - corner, second - corner)):
                 return False
+        if not self._system.is_clear(corners):
+            return False
         poles = zip(self._system.poles, self._system.pole_balls(_BITS))
         return all(pole is self._own or is_outside(corners, value) or self._is_harmless(pole) for pole, value in poles)
 
 
-def chains(system: NumericSystem, corner: Point | End, targets: list[Point | End], limits: Limits) -> list[list[int]]:
-    """The places of the ``targets``, in groups. A path may go from the corner through those of a group in turn."""
-    places = {k: complex(p.ball(64)) for k, p in enumerate(targets) if isinstance(p, Point) and not system.pole_at(p)}
-    places = {k: z for k, z in places.items() if abs(z) < 1e150}
-    found = [[k] for k in range(len(targets)) if k not in places]
-    numbers, left = list(places), numpy.array(list(places.values()))
-    fan = _Fan(system, corner, limits)
-    origin = (
-        complex(corner.ball(64)) if isinstance(corner, Point) else (corner.side or 1) * 2 * max(abs(left), default=1)
-    )
-    chain: list[int] = []
+def _threaded(fan: _Fan, origin: complex, places: dict[int, complex], targets: list[Point]) -> Iterator[list[int]]:
+    """Each chain goes on to the nearest point, while it may."""
+    numbers, left, chain = list(places), numpy.array(list(places.values())), list[int]()
     while numbers:
         nearest = int(numpy.argmin(abs(left - (places[chain[-1]] if chain else origin))))
-        if chain and not fan.allows(targets[chain[-1]], targets[numbers[nearest]]):  # type: ignore[arg-type]
-            found.append(chain)
+        if chain and not fan.allows(targets[chain[-1]], targets[numbers[nearest]]):
+            yield chain
             chain = []
             continue
         chain.append(numbers.pop(nearest))
         left = numpy.delete(left, nearest)
-    return [*found, chain] if chain else found
+    if chain:
+        yield chain
+
+
+def chains(system: System, corner: Point | End, targets: list[Point | End], limits: Limits) -> list[list[int]]:
+    """The places of the ``targets``, in groups. A path may go from the corner through those of a group in turn."""
+    places = {k: complex(p.ball(64)) for k, p in enumerate(targets) if isinstance(p, Point) and system.is_ordinary(p)}
+    places = {k: z for k, z in places.items() if abs(z) < 1e150}
+    found, fan = [[k] for k in range(len(targets)) if k not in places], _Fan(system, corner, limits)
+    farthest = max(map(abs, places.values()), default=1)
+    origin = complex(corner.ball(64)) if isinstance(corner, Point) else (corner.side or 1) * 2 * farthest
+    # A real value that is reached by a complex point would get an imaginary radius.
+    for is_real in (True, False):
+        own = {k: z for k, z in places.items() if (not z.imag and not origin.imag) == is_real}
+        found += _threaded(fan, origin, own, cast(list[Point], targets))
+    return found

@@ -10,17 +10,17 @@ from sage.rings.rational_field import QQ
 from ..sage_types import BallMatrix, Bound, RationalNumber
 from .discs import Surroundings, accurate, disc_through, distance
 from .engine.control import Summation, TooLong
-from .matrices import BOUNDS, RunningProduct, ball_matrix, least
+from .matrices import BOUNDS, RunningProduct, ball_matrix, least, log2
 from .paths import along, turns
+from .plane import Pole, System
 from .points import Point, dyadic_below
 from .short import as_gaussian, as_short, near
 from .singular.basis import LocalBasis
-from .singular.choice import cheap_basis
-from .system import NumericSystem, Pole
 
 # This many times nearer to a pole than the next one is, its basis takes the place of many steps.
 _DEPTH = 32
 _MOST_PASSED = 200
+_REMEMBERED = 100
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class _Stretch:
 class Walker:
     """It knows, from the steps before, how long one may be where the solutions vary fast."""
 
-    def __init__(self, system: NumericSystem, summation: Summation) -> None:
+    def __init__(self, system: System, summation: Summation) -> None:
         self.system, self.summation = system, summation
         self.steps = 0
         self._depths: dict[Pole, Bound] = {}
@@ -99,6 +99,7 @@ class _Walk:
         first, *others = (Vertex(known[id(vertex.point)], vertex.is_marked) for vertex in vertices)
         self._anchor, self._part, self._ahead = first.point, QQ.zero(), deque(others)
         self._longest: Bound | None = None
+        self._lengths: deque[float] = deque(maxlen=_REMEMBERED)
 
     @property
     def _position(self) -> Point:
@@ -134,10 +135,16 @@ class _Walk:
         bounds = [bound for bound in (surroundings.reach(offset), self._longest) if bound is not None]
         return BOUNDS(abs(offset)), least(bounds) if bounds else None
 
+    def _is_steady(self, reach: Bound) -> bool:
+        """Whether the steps will stay about so long. Beside a spike, or a pole that is not known, they are short for a while."""
+        self._lengths.append(log2(reach))
+        is_even = len(self._lengths) == _REMEMBERED and max(self._lengths) - min(self._lengths) < 4
+        return self._system.knows_its_poles or is_even
+
     def _stretch(self, surroundings: Surroundings) -> _Stretch:
         length, reach = self._diameter(surroundings, self._ahead[0].point)
         if reach is not None and not length * 7 < reach * 8:
-            if self._longest is not None:
+            if self._longest is not None and self._is_steady(reach):
                 free = least([length, surroundings.distance]) if surroundings.nearest else length
                 self._walker.allow(float((free / reach / 2).min(10**13).mid()), self._here)
             reach = least([reach, length / 2]) if length < reach * 2 else reach
@@ -198,7 +205,7 @@ class _Walk:
         pole = surroundings.nearest
         if pole is None or not surroundings.distance * _DEPTH < self._walker.depth(pole):
             return None
-        return cheap_basis(self._system, pole, self._walker.summation.limits)
+        return self._system.cheap_basis(pole, self._walker.summation.limits)
 
     def _passage(self, basis: LocalBasis) -> tuple[_Stretch, list[BallMatrix]] | None:
         """Through the disc of a regular singular point, by its basis."""

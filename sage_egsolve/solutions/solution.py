@@ -277,7 +277,11 @@ class Solution(DisplayedObject):
         ]
 
         def solution(points: list[Argument]) -> Table:
-            return table([self._normal], [self._witness()], Evaluation(points, PLOTTED_DIGITS, None, False, Limits()))
+            return table(
+                [self._normal],
+                [self._witness()],
+                Evaluation(points, PLOTTED_DIGITS, None, False, Limits(), is_for_plot=True),
+            )
 
         def check(low: Argument, high: Argument) -> None:
             if any(series.stop is None for own in self._normal.parts for series in own):
@@ -316,8 +320,8 @@ class Solution(DisplayedObject):
           points the result is a list, found in one sweep.
         - ``digits`` -- each radius is at most `10^{-\mathrm{digits}} \max(1, |\mathrm{value}|)`
         - ``path`` -- the points by which to go, joined by straight lines; its ends may be left out
-        - ``certified`` -- if false, return floating-point numbers. Only then may the coefficients be lazy: the series
-          is summed inside its disc until its terms are small, which proves nothing.
+        - ``certified`` -- if false, return floating-point numbers. Only then may the coefficients be lazy series
+          without a formula: the series is summed inside its disc until its terms are small, which proves nothing.
         - ``derivative`` -- the order of the derivative that is evaluated
         - ``relative`` -- if true, each radius is at most `10^{-\mathrm{digits}} |\mathrm{value}|`; where a value may
           be 0, that ends in :class:`~sage_egsolve.LimitError`

@@ -1,16 +1,33 @@
-"""The methods of an exact operator for certified numbers."""
+"""The methods of an operator for certified numbers."""
 
-from ...evaluation.certified import system_of
+from ...analytic.translation import NoSeries
+from ...errors import Blocked, NoBound
+from ...evaluation.certified import any_system_of, system_of
 from ...limits import Limits
 from ...numerics.monodromy import monodromy_matrices
-from ...numerics.system import NumericSystem
+from ...numerics.plane import System
+from ...numerics.rational import RationalSystem
 from ...numerics.transitions import read_path, transition_matrix
 from ...sage_types import Argument, BallMatrix, Scalar
 from ..rows import OperatorRows
 
 
-def numeric_system(operator: OperatorRows, limits: Limits) -> NumericSystem:
+def numeric_system(operator: OperatorRows, limits: Limits) -> RationalSystem:
     return system_of(operator._exact_problem("certified numbers"), limits)
+
+
+def _any_system(operator: OperatorRows, limits: Limits) -> System:
+    if any(entry.unknown for _, _, entry in operator._entries()):
+        return numeric_system(operator, limits)
+    try:
+        return any_system_of(operator._local, limits, True)
+    except NoSeries as error:
+        raise ValueError(*error.args) from None
+    except NoBound:
+        raise TypeError(
+            "certified numbers need polynomial or rational coefficients, or symbolic expressions, but this operator has a "
+            "lazy series without a formula; truncation(l) gives an exact operator"
+        ) from None
 
 
 class NumericalMethods(OperatorRows):
@@ -30,7 +47,8 @@ class NumericalMethods(OperatorRows):
 
         ALGORITHM:
 
-        Series are summed on the system itself, with a proved bound for each step; see :ref:`certified`.
+        Series are summed on the system itself, with a proved bound for each step; see :ref:`certified`. Lazy
+        coefficients must have come from symbolic expressions; see :ref:`analytic`.
 
         EXAMPLES::
 
@@ -42,7 +60,10 @@ class NumericalMethods(OperatorRows):
             (True, True)
         """
         checked = Limits.from_keywords(limits)
-        return transition_matrix(numeric_system(self, checked), read_path(path, self._critical), digits, checked)
+        try:
+            return transition_matrix(_any_system(self, checked), read_path(path, self._critical), digits, checked)
+        except (Blocked, NoBound) as error:
+            raise ValueError(*error.args) from None
 
     def monodromy_matrices(self, base: Argument = 0, digits: int = 15, **limits: int) -> dict[Scalar, BallMatrix]:
         r"""

@@ -54,39 +54,61 @@ def _last_terms(sweep: Sweep) -> dict[int, list[int]]:
     return {i: list(accumulate(own, initial=0)) for i, own in sizes.items()}
 
 
+def _moments(sweep: Sweep, start: int = 0) -> dict[int, list[int]]:
+    """
+    By component, the norms of the images under 1, θ, θ², ... of the terms from the index ``start`` on.
+
+    Only a wide operator needs more than rough ones.
+    """
+    operator, powers = sweep.operator, range(sweep.operator.order + 1)
+    if not operator.is_wide:
+        return {i: [total * operator.reach(sweep.count) ** e for e in powers] for i, total in totals(sweep).items()}
+    # In the adjoint a term meets the arguments of all later indices.
+    lead = 1 if operator.lift is None else operator.reach(0)
+    first = first_error(sweep) if start < sweep.known else 0
+    found = {i: [first * (sweep.known + lead) ** e for e in powers] for _, i, _ in sweep.program.strands}
+    for (log, i, _), levels in zip(sweep.program.strands, sweep.levels):
+        for e in powers:
+            found[i][e] += sum((n + lead) ** e << (level + log) for n, level in enumerate(levels[start:], start))
+    return found
+
+
 @dataclass(frozen=True)
 class Residual:
-    """A bound for the integral of a residual against functions of given norms, by its three causes."""
+    """A bound for the integral of a residual against functions of given norms, by its causes."""
 
     cut: Fraction
     rounded_terms: Fraction
+    first_terms: Fraction
     rounded_operator: Fraction
 
     @property
     def total(self) -> Fraction:
-        return self.cut + self.rounded_terms + self.rounded_operator
+        return self.cut + self.rounded_terms + self.first_terms + self.rounded_operator
 
 
 def residual(sweep: Sweep, weights: Norms) -> Residual:
     """``weights`` has the norms of the functions that multiply the rows; those that it lacks are zero."""
-    operator, whole, last = sweep.operator, totals(sweep), _last_terms(sweep)
-    reach = operator.reach(sweep.count)
-    powers = [reach**e for e in range(operator.order + 1)]
-    slack = first_error(sweep) + sweep.count * _term_error(sweep, 2)
-    cut = terms = coefficients = mpq(0)
-    for i in whole.keys() & weights.keys():
-        own_cut = own_norm = own_error = 0
+    operator, moments, last = sweep.operator, _moments(sweep), _last_terms(sweep)
+    # The lag 0 takes the first terms to indices at which the residual vanishes.
+    later = _moments(sweep, sweep.known) if operator.is_wide else moments
+    powers = [operator.reach(sweep.count) ** e for e in range(operator.order + 1)]
+    early = [(sweep.known if operator.lift is None else operator.reach(sweep.known)) ** e for e in range(len(powers))]
+    parts = [mpq(0)] * 4
+    for i in moments.keys() & weights.keys():
+        cut = norm = early_norm = error = 0
         for j, entry in operator.rows[i].items():
-            if j in whole:
-                own_cut += sum(power * sum(map(mul, sizes, last[j])) for power, sizes in zip(powers, entry.sizes))
-                own_norm += sum(map(mul, powers, entry.norms))
-                own_error += entry.error * powers[len(entry.norms) - 1] * whole[j]
-        cut += weights[i] * own_cut
-        terms += weights[i] * own_norm * slack
-        coefficients += weights[i] * own_error
-    unit = operator.unit << sweep.first.bits
+            if j in moments:
+                cut += sum(power * sum(map(mul, sizes, last[j])) for power, sizes in zip(powers, entry.sizes))
+                norm += sum(map(mul, powers, entry.norms))
+                early_norm += sum(
+                    power * (own - sizes[0]) for power, own, sizes in zip(early, entry.norms, entry.sizes)
+                )
+                error += sum(map(mul, entry.errors, moments[j])) + sum(map(mul, entry.leading_errors, later[j]))
+        parts = [total + weights[i] * own for total, own in zip(parts, (cut, norm, early_norm, error))]
     # What is cut begins late, which makes its integral smaller.
-    return Residual(cut / (unit * (sweep.count - sweep.known + 1)), terms / unit, coefficients / unit)
+    factors = mpq(1, sweep.count - sweep.known + 1), sweep.count * _term_error(sweep, 2), first_error(sweep), 1
+    return Residual(*(part * factor / (operator.unit << sweep.first.bits) for part, factor in zip(parts, factors)))
 
 
 def dual_defect(dual: Sweep, solutions: Norms, dimension: int) -> Residual:

@@ -6,7 +6,7 @@ from functools import partial
 from math import ceil, inf, isfinite
 
 from ...sage_types import Ball, Fraction
-from ..accuracy import Pass
+from ..accuracy import Pass, too_wide
 from ..matrices import Imprecise, common_precision
 from . import bound
 from .bound import Residual
@@ -15,13 +15,15 @@ from .expansion import Expansion
 from .step import Precision, Step
 from .sweep import Sweep
 
-# The expansion and the points in its disc, as balls of a given precision.
-Expand = Callable[[int], tuple[Expansion, list[Ball]]]
+# The expansion and the points in its disc, as balls of a given precision; and where infinite series may be cut.
+Expand = Callable[[int, int], tuple[Expansion, list[Ball]]]
 
 _LEAST_RUN = 10
 _LONGEST_RUN = 1024
 _BEARABLE_LOSS = 16
 _MARGIN = 24
+_MOST_SHORTENINGS = 40
+_CAREFUL_GROWTH = 1.5
 # In bits for each term.
 _STALLED, _STEEP = 0.05, 4
 
@@ -68,18 +70,25 @@ def _peak(sweep: Sweep) -> int:
     return max(levels.index(max(levels)) - sweep.known, 0)
 
 
+def _growth(sweep: Sweep) -> float:
+    """The size of all terms, as a multiple of that of the first ones."""
+    return sum(sweep.totals) / sum(1 << level for levels in sweep.levels for level in levels[: sweep.known])
+
+
 class Summation:
     """Sums to the relative error 2^−bits. What one step needed beyond that, the next one begins with."""
 
     def __init__(self, attempt: Pass) -> None:
         self.bits, self.kept_bits = attempt.bits, attempt.kept_bits
-        self.limits, self.progress = attempt.limits, attempt.progress
+        self.limits, self.progress, self._is_careful = attempt.limits, attempt.progress, attempt.is_careful
         # Further bits: for the terms; for the operator beyond those; and for the balls that it is rounded from.
         self._spare: int | None = None
         self._growth, self._slack = 48, 64
         # A step whose terms grow up to this index is about the cheapest for its length.
         self._best_peak = 24 + self.bits // 8
         self._needs = [0, 0]
+        # How often a step was refused for that reason since the last that held.
+        self._too_wide = 0
         # Where the terms of this step last ceased to fall.
         self._floor, self._has_stalled = inf, False
 
@@ -103,6 +112,7 @@ class Summation:
             unused_terms = min(unused_terms, 1) if self._has_stalled else unused_terms
             self._spare -= unused_terms
             self._growth = max(self._growth + unused_terms - unused_operator, 8)
+            self._too_wide = 0
             return summed
 
     def _step(self, expand: Expand, precision: Precision) -> Step:
@@ -110,8 +120,8 @@ class Summation:
             self.limits.allow_precision(precision.terms + self._slack - 64)
             bits = common_precision(precision.operator + self._slack)
             try:
-                step = Step(*expand(bits), precision)
-                if (lost := step.lost_bits) <= _BEARABLE_LOSS:
+                step = Step(*expand(bits, precision.operator + self._slack - 56), precision)
+                if (lost := step.lost_bits) <= _BEARABLE_LOSS or step.is_wide:
                     return step
                 self._slack += min(lost + _MARGIN, bits)
             except Imprecise as failure:
@@ -122,6 +132,8 @@ class Summation:
         self._needs, goal = [-(10**9)] * 2, -max(self.bits, dimension.bit_length() + 3)
         for sweep in sweeps:
             self._go_on(sweep, partial(bound.residual, weights=dict.fromkeys(sweep.operator.rows, 1)), 0)
+        if self._is_careful and step.is_wide and max(map(_growth, sweeps)) > _CAREFUL_GROWTH:
+            raise TooLong(2)
         while True:
             solutions = bound.norms(sweeps)
             for dual in duals:
@@ -130,7 +142,7 @@ class Summation:
             for sweep in sweeps:
                 self._go_on(sweep, partial(bound.residual, weights=weights), goal)
             error = bound.relative_error(sweeps, duals, dimension)
-            if error is not None and _log2(error) <= goal + 3:
+            if error is not None and (_log2(error) <= goal + 3 or step.is_wide):
                 return Summed(step.enclosures(sweeps, error), max(map(_peak, (*sweeps, *duals))) / self._best_peak)
 
     def _go_on(self, sweep: Sweep, measure: Callable[[Sweep], Residual], goal: int) -> None:
@@ -139,7 +151,11 @@ class Summation:
             sweep.advance(_LEAST_RUN)
         while True:
             residual = measure(sweep)
-            needs = [_log2(part) + 3 - goal for part in (residual.rounded_terms, residual.rounded_operator)]
+            parts = [residual.rounded_terms + residual.first_terms, residual.rounded_operator]
+            if sweep.operator.is_wide:
+                self._require_narrow(residual.first_terms + residual.rounded_operator, goal, sweep)
+                parts = [residual.rounded_terms, 0]
+            needs = [_log2(part) + 3 - goal for part in parts]
             self._needs = list(map(max, self._needs, needs))
             missing, fall = _log2(residual.cut) + 2 - goal, _fall(sweep)
             if missing > 0 and fall < _STALLED:
@@ -154,6 +170,14 @@ class Summation:
             run = min(needed * (0.7 if needed > 64 else 1) + 1, sweep.count + _LEAST_RUN, _LONGEST_RUN)
             sweep.advance(int(run))
             self.progress.summed(sweep.count, sweep.count + needed - run)
+
+    def _require_narrow(self, part: Fraction, goal: int, sweep: Sweep) -> None:
+        """The radii that the user gave count for less in a shorter step."""
+        if _log2(part) + (sweep.operator.order * len(sweep.operator.rows)).bit_length() > -3 and goal:
+            self._too_wide += 1
+            if self._too_wide > _MOST_SHORTENINGS:
+                raise too_wide()
+            raise TooLong(2)
 
     def _require_progress(self, sweep: Sweep, fall: float, missing: int) -> None:
         """For terms that do not fall: they are noise, or they have not yet reached their peak."""

@@ -1,9 +1,11 @@
 """A fundamental matrix at a point, with the form of its error."""
 
 from dataclasses import dataclass
-from operator import lshift
+from functools import lru_cache, reduce
+from operator import lshift, or_
 
 from ...arithmetic.enclosures import balls
+from ...recurrence.blocks import triangular_blocks
 from ...sage_types import BallMatrix, Bound
 from ..matrices import Imprecise, ball_matrix, inverse, row_sizes
 
@@ -19,10 +21,27 @@ def spread(bits: int, radii: list[Bound], pattern: list[int], are_real: list[boo
     return ball_matrix(bits, len(radii), len(are_real), entries)
 
 
-def _shifted(matrix: BallMatrix, rows: list[int], columns: list[int], bits: int) -> BallMatrix:
-    """Each entry times 2^(rows[i] + columns[j]), at the given precision."""
-    entries = map(lshift, matrix.list(), (row + column for row in rows for column in columns))
-    return ball_matrix(bits, len(rows), len(columns), list(entries))
+def _shifted(
+    matrix: BallMatrix, rows: list[int], columns: list[int], bits: int, pattern: list[int] | None = None
+) -> BallMatrix:
+    """Each entry times 2^(rows[i] + columns[j]), at the given precision; and exactly 0 outside ``pattern``."""
+    entries = list(map(lshift, matrix.list(), (row + column for row in rows for column in columns)))
+    if pattern:
+        kept, zero = (support >> k & 1 for support in pattern for k in range(len(columns))), balls(bits).zero()
+        entries = [entry if is_kept else zero for entry, is_kept in zip(entries, kept)]
+    return ball_matrix(bits, len(rows), len(columns), entries)
+
+
+@lru_cache(maxsize=16)
+def _inverse_pattern(pattern: tuple[int, ...]) -> list[int] | None:
+    """By substitution in the block triangular form. ``None`` if there is only one block."""
+    supports, found = [[k for k in range(len(pattern)) if own >> k & 1] for own in pattern], [0] * len(pattern)
+    blocks = triangular_blocks(supports)
+    for rows, columns in blocks:
+        reached = reduce(or_, (1 << i | found[k] for i in rows for k in supports[i]))
+        for k in columns:
+            found[k] = reached
+    return found if blocks[1:] else None
 
 
 @dataclass(frozen=True)
@@ -53,4 +72,4 @@ class Enclosure:
         radii = [size * self.error / (1 - count * self.error) for size in row_sizes(transposed)]
         errors = spread(transposed.base_ring().precision(), radii, [-1] * count, [all(self.are_real)] * count)
         rows, columns = ([-power for power in own] for own in (self.columns, self.rows))
-        return _shifted((transposed + errors).transpose(), rows, columns, bits)
+        return _shifted((transposed + errors).transpose(), rows, columns, bits, _inverse_pattern(tuple(self.pattern)))

@@ -42,6 +42,8 @@ class Expansion:
     lift: int
     known: int
     turn: int = 0
+    # Whether it has balls that no precision narrows.
+    is_wide: bool = False
 
 
 def _taylor_coefficients(coefficients: list[Ball], point: Ball) -> list[Ball]:

@@ -38,11 +38,15 @@ class Entry:
     """
     ``parts[0][e][k] + i·parts[1][e][k]`` multiplies τ^k·θ^e; a real entry has one part.
 
-    The absolute values of the errors of all these integers add up to at most ``error``.
+    For each e, the absolute values of the errors of these integers add up to at most ``errors[e]``. That includes the
+    lags up to ``degree`` that were rounded to 0 and dropped. In a wide operator those of the lag 0 stand apart, as the
+    ``leading_errors``.
     """
 
     parts: list[list[list[Fixed]]]
-    error: int
+    errors: list[int]
+    leading_errors: list[int]
+    degree: int
 
     @cached_property
     def sizes(self) -> list[list[Fixed]]:
@@ -58,15 +62,17 @@ class Entry:
         return len(self.parts[0][0])
 
 
-def _entry(polynomials: list[Polynomial]) -> Entry:
+def _entry(polynomials: list[Polynomial], is_wide: bool) -> Entry:
     one = polynomials[0].base_ring().one()
-    error = sum(radii((p - p)(one)) + 2 * (p.degree() + 1) for p in polynomials)
+    others = [p.shift(-1) for p in polynomials] if is_wide else polynomials
+    errors = [int(radii((p - p)(one)) + 2 * (p.degree() + 1)) for p in others]
+    leading = [radii(p[0]) + 2 for p in polynomials] if is_wide else []
     powers = [list(map(truncated, p.list())) for p in polynomials]
     length = max((k + 1 for lags in powers for k, (real, imag) in enumerate(lags) if real or imag), default=1)
     real, imag = (
         [[pair[part] for pair in lags[:length]] + [ZERO] * (length - len(lags)) for lags in powers] for part in (0, 1)
     )
-    return Entry([real, imag] if any(map(any, imag)) else [real], int(error))
+    return Entry([real, imag] if any(map(any, imag)) else [real], errors, leading, max(p.degree() for p in polynomials))
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,7 @@ class FixedOperator:
     unit: int
     order: int
     lift: int | None = None
+    is_wide: bool = False
 
     def adjoint(self, lift: int) -> "FixedOperator":
         return replace(self, entries={(j, i): entry for (i, j), entry in self.entries.items()}, lift=lift)
@@ -103,9 +110,13 @@ class FixedOperator:
             found.setdefault(i, {})[j] = entry
         return found
 
+    @cached_property
+    def _degree(self) -> int:
+        return int(max(self.depth, *(entry.degree for entry in self.entries.values())))
+
     def reach(self, count: int) -> int:
         """More than the absolute value of any argument that meets the first ``count`` terms."""
-        return count + self.depth + abs(self.lift or 0) + 1
+        return count + self._degree + abs(self.lift or 0) + 1
 
 
 def row_factors(operator: BallOperator, size: int) -> list[Ball]:
@@ -129,7 +140,7 @@ def magnitude(value: Ball) -> int:
 
 
 def fixed_operator(
-    operator: BallOperator, factors: list[Ball], order: int, exponent: Ball | RationalNumber, bits: int
+    operator: BallOperator, factors: list[Ball], order: int, exponent: Ball | RationalNumber, bits: int, is_wide: bool
 ) -> FixedOperator:
     """With θ + exponent for θ. A short denominator of the exponent is cleared, so that short entries stay short."""
     field = factors[0].parent()
@@ -144,8 +155,8 @@ def fixed_operator(
         for e in range(len(given)):
             first, *rest = (p * (weights[k] * comb(e + k, k) * scale) for k, p in enumerate(given[e : e + count]))
             shifted.append(sum(rest, first))
-        entries[i, j] = _entry(shifted)
-    return FixedOperator(entries, below**order << bits, order)
+        entries[i, j] = _entry(shifted, is_wide)
+    return FixedOperator(entries, below**order << bits, order, None, is_wide)
 
 
 @dataclass(frozen=True)

@@ -52,12 +52,15 @@ class Step:
         self._scales = balanced(expansion)
         expansion = self._expansion = self._scales.expansion
         self._points, self._precision = points, precision
+        self.is_wide = expansion.is_wide
         self.dimension = expansion.size * expansion.order
         factors = row_factors(expansion.operator, expansion.size)
         inverses = [~factor for factor in factors]
         self._given = []
         for family in expansion.families:
-            operator = fixed_operator(expansion.operator, factors, expansion.order, family.exponent, precision.operator)
+            operator = fixed_operator(
+                expansion.operator, factors, expansion.order, family.exponent, precision.operator, self.is_wide
+            )
             dual = {key: [c if c.is_zero() else c * inverses[key[2]] for c in own] for key, own in family.dual.items()}
             first = fixed_terms(family.first, family.count, precision.terms)
             self._given.append((operator, first, fixed_terms(dual, family.count, precision.duals)))
@@ -69,7 +72,7 @@ class Step:
         errors = [self._sums[0].doubt(place) for place in range(len(self._points))]
         for operator, first, dual in self._given:
             cleared = operator.unit >> self._precision.operator
-            errors += [first.error, dual.error, *(entry.error // cleared for entry in operator.entries.values())]
+            errors += [first.error, dual.error, *(sum(entry.errors) // cleared for entry in operator.entries.values())]
         return max(errors).bit_length()
 
     def sweeps(self) -> tuple[list[Sweep], list[Sweep]]:

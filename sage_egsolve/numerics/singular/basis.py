@@ -1,26 +1,32 @@
 """The basis at a regular singular point, and its values in the disc of convergence."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import permutations
 
 from sage.arith.misc import factorial
 from sage.rings.rational_field import QQ
 
-from ...arithmetic.enclosures import ball, balls
+from ...arithmetic.enclosures import ball, balls, radius
 from ...arithmetic.factors import as_integer, as_rational
+from ...expressions.meanings import Meanings
 from ...limits import Limits
 from ...local.classes import Member, SolutionClass
+from ...local.log_series import LogSeries
 from ...local.problem import Results
-from ...sage_types import Ball, BallMatrix, Scalar
+from ...sage_types import Ball, BallMatrix, Bound, Expression, Scalar
 from ..engine.control import Summation
 from ..engine.enclosure import Enclosure
 from ..engine.expansion import Expansion, Family, FirstTerms, paired
 from ..matrices import BOUNDS, ball_matrix, block_diagonal, common_precision, log2
-from ..operators import PolynomialOperator
+from ..operators import DiscOperator
+from ..plane import Pole, System
 from ..points import Point, dyadic_below
-from ..system import NumericSystem, Pole
+
+# A solution, by its coefficient of t^exponent·log(t)^k in a component, in the local variable at the start.
+Germ = Callable[[Scalar | Expression, int, int], Scalar | Expression]
 
 # Points share an expansion while the solutions lose at most so many bits between them.
 _SHARED_BITS = 16
@@ -43,29 +49,20 @@ class Window:
 class LocalOperator:
     """An operator that is of the first kind at ``centre``, where its leading coefficients have ``zeros`` zeros."""
 
-    operator: PolynomialOperator
+    operator: DiscOperator
     centre: Point
     zeros: int
 
 
-def precise_ball(value: Scalar) -> Ball:
-    """With a radius far below 1, however large the number is."""
-    bits = 64
-    while not (found := ball(value, bits)).rad() * 2**32 < 1:
-        bits *= 2
-    return found
-
-
-def _window(roots: list[Scalar], ranges: list[tuple[int, int]]) -> Window:
+def _window(roots: list[Ball], ranges: list[tuple[int, int]]) -> Window:
     """``ranges`` has the lowest and the highest exponent of each class, less its root."""
-    parts = [precise_ball(root).real() for root in roots]
-    middles = [part.mid().exact_rational() for part in parts]
+    middles = [root.real().mid().exact_rational() for root in roots]
     base = min(middle + lowest for middle, (lowest, _) in zip(middles, ranges))
     shifts = [min(lowest, int((base - middle + QQ((1, 2))).floor())) for middle, (lowest, _) in zip(middles, ranges)]
     lift = max(highest - shift for shift, (_, highest) in zip(shifts, ranges))
     # Any other shifts would do, but the spread must be a true bound.
-    starts = [middle + shift for middle, shift in zip(middles, shifts)]
-    spread = int((max(starts) - min(starts) + QQ(2) ** -30).ceil()) if roots[1:] else 0
+    starts = [root.real() + shift for root, shift in zip(roots, shifts)]
+    spread = max((int((first - second).upper().ceil()) for first, second in permutations(starts, 2)), default=0)
     return Window(shifts, lift, lift + 1 + spread)
 
 
@@ -90,10 +87,41 @@ class LocalBasis(Results, ABC):
     Matrices have a column for each head of the ``classes``, class by class. At an irregular point there are none.
     """
 
-    def __init__(self, system: NumericSystem, pole: Pole, classes: list[SolutionClass]) -> None:
+    # The variable is side·t, or its root of that order.
+    side = ramification = 1
+    # Whether a point just beside the path may stand for one on it, even across the cut.
+    takes_stand_ins = True
+
+    def __init__(self, system: System, pole: Pole, classes: list[SolutionClass]) -> None:
         super().__init__()
         self.system, self.pole, self.classes = system, pole, classes
         self._by_class = [Member(owner, leading) for owner in classes for leading in owner.space.heads]
+
+    @cached_property
+    def radius(self) -> Bound | None:
+        """Of a disc in t that holds no other singular point; ``None`` for the whole plane."""
+        return self.system.radius(self.pole)
+
+    def ball(self, value: Scalar, bits: int) -> Ball:
+        return ball(value, bits)
+
+    def spelled(self, value: Scalar) -> Expression:
+        return Meanings().alone(value)
+
+    def rough(self, value: Scalar) -> Ball:
+        """With a radius far below 1, however large the number is."""
+        bits = 64
+        while not radius(found := self.ball(value, bits)) * 2**32 < 1:
+            bits *= 2
+        return found
+
+    def coordinates(self, germ: Germ, limits: Limits) -> list[Scalar | Expression]:
+        """In the canonical basis, they are the coefficients at its leading monomials."""
+        return [germ(*monomial) for monomial in self.leading_monomials(limits)]
+
+    def leading_monomials(self, limits: Limits) -> list[tuple[Scalar, int, int]]:
+        """As (exponent, power of log, component)."""
+        return [(m.owner.root.value + m.leading[0], -m.leading[1], m.leading[2]) for m in self.members(limits)]
 
     @abstractmethod
     def _local(self) -> LocalOperator:
@@ -108,7 +136,7 @@ class LocalBasis(Results, ABC):
         """For each class, those of its solutions in t; and those of any basis of the class of the duals."""
 
     @abstractmethod
-    def _gauge(self, t: Ball, is_inverse: bool) -> BallMatrix:
+    def _gauge(self, t: Ball, log: Ball, is_inverse: bool) -> BallMatrix:
         """From the states of the engine to Y, or back."""
 
     @abstractmethod
@@ -124,8 +152,8 @@ class LocalBasis(Results, ABC):
         """Decided exactly."""
 
     @abstractmethod
-    def exact_members(self, derivative: int, limits: Limits) -> list[Member]:
-        """Exact solutions in the order of ``members``, whose terms decide the limits of that derivative."""
+    def endings(self, derivative: int, bits: int, limits: Limits) -> tuple[list[tuple[Member, LogSeries]], BallMatrix]:
+        """Exact series whose terms decide the limits of that derivative; and from coordinates in this basis to theirs."""
 
     @property
     def is_complete(self) -> bool:
@@ -141,7 +169,9 @@ class LocalBasis(Results, ABC):
         return all(e is not None and e >= 0 for e in exponents) and self.is_single_valued(limits)
 
     def window(self, limits: Limits) -> Window:
-        window = self.once("window", lambda: _window([own.root.value for own in self.classes], self._ranges()))
+        window = self.once(
+            "window", lambda: _window([self.rough(own.root.value) for own in self.classes], self._ranges())
+        )
         limits.allow(
             "max_terms", window.known, f"at {self.pole} the exponents lie so far apart that {{}} terms are needed"
         )
@@ -156,18 +186,20 @@ class LocalBasis(Results, ABC):
     def _exponents(self, bits: int, limits: Limits) -> list[Scalar]:
         """At the index 0, for each class: a rational number, or a ball."""
         values = (owner.root.value + shift for owner, shift in zip(self.classes, self.window(limits).shifts))
-        return [ball(value, bits) if (rational := as_rational(value)) is None else rational for value in values]
+        return [self.ball(value, bits) if (rational := as_rational(value)) is None else rational for value in values]
 
-    def expansion(self, h: Point, bits: int, limits: Limits) -> Expansion:
+    def expansion(self, h: Point, bits: int, accuracy: int, limits: Limits) -> Expansion:
         """For t = h·τ."""
         local, window = self._local(), self.window(limits)
-        operator, step = local.operator.on_disc(local.centre, h, local.zeros, bits), h.ball(bits)
-        powers, families = [step**n for n in range(window.known)], []
+        operator, step = local.operator.on_disc(local.centre, h, local.zeros, bits, accuracy), h.ball(bits)
+        powers, families = [step.parent().one(), step], []
+        for n in range(2, window.known):
+            powers.append(powers[n // 2] * powers[n - n // 2])
         for owner, exponent, terms in zip(self.classes, self._exponents(bits, limits), self.first_terms(bits, limits)):
             family = Family(exponent, len(owner.space.heads), *(_at_scale(own, powers) for own in terms))
             families.append(paired(operator, family, window.lift, bits))
         shape, turn = (local.operator.size, local.operator.order), 1 if self.pole.point else -1
-        return Expansion(operator, *shape, families, window.lift, window.known, turn)
+        return Expansion(operator, *shape, families, window.lift, window.known, turn, local.operator.is_wide)
 
     def _nilpotent_powers(self, bits: int, limits: Limits) -> Iterator[list[BallMatrix]]:
         """For each class I, N, N², ... The derivative by log t has its coordinates at the leading monomials."""
@@ -201,8 +233,8 @@ class LocalBasis(Results, ABC):
         bits, limits = summation.kept_bits, summation.limits
         point, log = t.ball(bits), t.log(bits)
         if is_inverse:
-            return self._powers(-log, ~point, limits) * enclosure.inverse(bits) * self._gauge(point, True)
-        return self._gauge(point, False) * enclosure.matrix(bits) * self._powers(log, point, limits)
+            return self._powers(-log, ~point, limits) * enclosure.inverse(bits) * self._gauge(point, log, True)
+        return self._gauge(point, log, False) * enclosure.matrix(bits) * self._powers(log, point, limits)
 
     def _together(self, points: Sequence[Point], summation: Summation) -> list["LocalValue"]:
         """The first is about the farthest."""
@@ -211,8 +243,8 @@ class LocalBasis(Results, ABC):
             h = Point.of(dyadic_below(longest * 33 / 32, 7))
         places = [Point.of(1) if t is h else t / h for t in points]
 
-        def expand(bits: int) -> tuple[Expansion, list[Ball]]:
-            return self.expansion(h, bits, summation.limits), [place.ball(bits) for place in places]
+        def expand(bits: int, accuracy: int) -> tuple[Expansion, list[Ball]]:
+            return self.expansion(h, bits, accuracy, summation.limits), [place.ball(bits) for place in places]
 
         enclosures = summation(expand, self._local().operator.order).enclosures
         return [LocalValue(partial(self._value, t, own, summation)) for t, own in zip(points, enclosures)]

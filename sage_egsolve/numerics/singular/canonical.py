@@ -1,13 +1,14 @@
 """The canonical basis of a system at a pole, in terms of any other basis of each class."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 from sage.arith.misc import factorial
 
 from ...arithmetic.series import Series
 from ...local.classes import SolutionClass
+from ...local.log_series import LogSeries
 from ...sage_types import Scalar
 from ...solver.plain import History, Monomial
 from ...solver.spaces import Span
@@ -29,6 +30,17 @@ class Unknowns:
 
     def __init__(self, matrix: list[dict[int, Series]]) -> None:
         self._matrix = matrix
+
+    def of(self, value: LogSeries) -> LogSeries:
+        """For a solution of the other system."""
+        zero, size = Series(value.functions.zero()), max(j for column in self._matrix for j in column) + 1
+        parts = [[zero] * size for _ in value.parts]
+        for i, column in enumerate(self._matrix):
+            for j, series in column.items():
+                factor = series.over(value.functions, value.root.embed)
+                for total, part in zip(parts, value.parts):
+                    total[j] += factor * part[i]
+        return replace(value, parts=parts)
 
     def _image(self, history: History, stop: int, embed: Callable[[Scalar], Scalar]) -> dict[Monomial, Scalar]:
         found: dict[Monomial, Scalar] = {}

@@ -11,17 +11,20 @@ from ...arithmetic.closure import embedded_field
 from ...arithmetic.embeddings import complex_value
 from ...arithmetic.fractions import almost_coprime_fraction
 from ...arithmetic.rings import functions_over
+from ...limits import Limits
+from ...local.classes import Member, members_in_order
 from ...local.problem import LocalProblem
 from ...recurrence.moving import at_infinity, at_point, shifted
 from ...sage_types import FieldMap, FunctionField, Polynomial, RationalFunction, Scalar
-from ..system import NumericSystem, Pole
+from ..plane import Pole
+from ..system import ExactSystem
 
 
 @dataclass(frozen=True)
 class Site:
     """``value`` is the pole, or ``None`` for infinity. ``embed`` carries the constants of the system to its field."""
 
-    system: NumericSystem
+    system: ExactSystem
     value: Scalar | None
     embed: FieldMap
 
@@ -41,6 +44,10 @@ class Site:
         shift = int(below.degree() - above.degree())
         return almost_coprime_fraction(self.functions, above.reverse(), below.reverse(), shift)
 
+    def members(self, limits: Limits) -> list[Member]:
+        """The canonical basis, from the solver."""
+        return members_in_order(self.problem.regular_classes(limits))
+
     @cached_property
     def problem(self) -> LocalProblem:
         local = self.system.local
@@ -49,7 +56,7 @@ class Site:
         return LocalProblem(at_point(local.terms, self.value, self.embed), True) if self.value else local
 
 
-def _site(system: NumericSystem, pole: Pole) -> Site:
+def _site(system: ExactSystem, pole: Pole) -> Site:
     field, factor = system.field, pole.factor
     if pole.point is None or factor is None:
         return Site(system, None, field)
@@ -66,5 +73,5 @@ def _site(system: NumericSystem, pole: Pole) -> Site:
     return Site(system, value, lambda c: own(QQ["x"](list(coordinates(field(c))))(image)))
 
 
-def site(system: NumericSystem, pole: Pole) -> Site:
+def site(system: ExactSystem, pole: Pole) -> Site:
     return system.once(("site", pole), lambda: _site(system, pole))

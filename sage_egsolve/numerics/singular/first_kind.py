@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from sage.arith.functions import lcm
 from sage.matrix.constructor import matrix
 
+from ...arithmetic.series import Series
 from ...recurrence.blocks import triangular_blocks
-from ...sage_types import Polynomial, Scalar
+from ...sage_types import FunctionField, Polynomial, Scalar
 from ..saturation import Gauged, least_valuation
 
 # (row, column) ↦ power of t ↦ coefficient
@@ -91,6 +92,11 @@ class _Reduction:
 
 def _laurent(polynomial: Polynomial, shift: int) -> dict[int, Scalar]:
     return {int(k) + shift: c for k, c in polynomial.dict().items()}
+
+
+def laurent_series(functions: FunctionField, terms: dict[int, Scalar]) -> Series:
+    low = min(terms)
+    return Series(functions(functions.ring()({n - low: c for n, c in terms.items()}))).scaled(1, low)
 
 
 def first_kind(rows: list[ThetaRow]) -> FirstKind | None:

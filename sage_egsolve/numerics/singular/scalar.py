@@ -13,6 +13,7 @@ from ...arithmetic.rings import functions_over
 from ...arithmetic.series import Series
 from ...limits import Limits
 from ...local.classes import Member, SolutionClass, members_in_order
+from ...local.log_series import LogSeries
 from ...local.problem import LocalProblem
 from ...recurrence.moving import in_d
 from ...recurrence.terms import Terms
@@ -20,8 +21,9 @@ from ...sage_types import Ball, BallMatrix, Polynomial, Scalar
 from ..engine.expansion import FirstTerms
 from ..matrices import ball_matrix, diagonal, polynomials
 from ..operators import PolynomialOperator
+from ..plane import Pole
 from ..points import Point
-from ..system import NumericSystem, Pole
+from ..system import ExactSystem
 from .basis import LocalBasis, LocalOperator
 from .fields import site
 from .frobenius import Recurrence
@@ -30,7 +32,7 @@ from .frobenius import Recurrence
 class Place:
     """The roots of one irreducible polynomial, or infinity; with what all of them share."""
 
-    def __init__(self, system: NumericSystem, pole: Pole) -> None:
+    def __init__(self, system: ExactSystem, pole: Pole) -> None:
         self.operator, self._factor = system.operator, pole.factor
         if pole.factor is None:
             terms = site(system, pole).problem.terms
@@ -72,11 +74,11 @@ class Place:
         return any(log for _, log, _ in recurrence.solutions(max(roots) + 1))
 
 
-def place_of(system: NumericSystem, pole: Pole) -> Place:
+def place_of(system: ExactSystem, pole: Pole) -> Place:
     return system.once(("place", pole.factor), lambda: Place(system, pole))
 
 
-def _indicial_classes(system: NumericSystem, pole: Pole, limits: Limits) -> list[SolutionClass]:
+def _indicial_classes(system: ExactSystem, pole: Pole, limits: Limits) -> list[SolutionClass]:
     """Those of the lowest term of the operator, which has the same exponents and leading monomials."""
     if (lowest := place_of(system, pole).lowest) is None:
         indicial = site(system, pole).problem.terms.cleared.row(0, 0)[0]
@@ -99,8 +101,8 @@ def _roots(owner: SolutionClass, shift: int) -> dict[int, int]:
 
 
 class ScalarBasis(LocalBasis):
-    def __init__(self, system: NumericSystem, pole: Pole, limits: Limits) -> None:
-        self._place = place_of(system, pole)
+    def __init__(self, system: ExactSystem, pole: Pole, limits: Limits) -> None:
+        self._system, self._place = system, place_of(system, pole)
         super().__init__(system, pole, _indicial_classes(system, pole, limits) if self._place.is_regular else [])
 
     def _local(self) -> LocalOperator:
@@ -111,7 +113,7 @@ class ScalarBasis(LocalBasis):
 
     def _first_terms(self, bits: int, limits: Limits) -> list[tuple[FirstTerms, FirstTerms]]:
         local, window, found = self._local(), self.window(limits), []
-        entry = local.operator.by_derivatives(local.centre, Point.of(1), local.zeros, bits)[0, 0]
+        entry = self._place.operator.by_derivatives(local.centre, Point.of(1), local.zeros, bits)[0, 0]
         lags = [[p[k] for p in entry] for k in range(min(window.known, max(p.degree() for p in entry) + 1))]
         for owner, shift, exponent in zip(self.classes, window.shifts, self._exponents(bits, limits)):
             recurrence = Recurrence(balls(bits), lags, exponent, _roots(owner, shift))
@@ -131,7 +133,7 @@ class ScalarBasis(LocalBasis):
         permutation = ball_matrix(bits, size, size, [int(own == other) for own in self._by_class for other in members])
         return permutation.transpose() if is_inverse else permutation
 
-    def _gauge(self, t: Ball, is_inverse: bool) -> BallMatrix:
+    def _gauge(self, t: Ball, log: Ball, is_inverse: bool) -> BallMatrix:
         # The engine has multiplied the derivative k by t^k at a finite point, and by x^k at infinity.
         base = t if is_inverse == bool(self.pole.point) else ~t
         return diagonal(t.parent().precision(), [base**k for k in range(self.system.size)])
@@ -141,7 +143,7 @@ class ScalarBasis(LocalBasis):
             return True
         exponents = [own for owner in self.classes if (own := as_rational(owner.root.value)) is not None]
         if len(exponents) < len(self.classes):
-            return any(len(m.owner.value(m.leading).parts) > 1 for m in self.exact_members(1, limits))
+            return any(len(m.owner.value(m.leading).parts) > 1 for m in site(self._system, self.pole).members(limits))
 
         def decide() -> bool:
             gap = max(owner.highest - owner.lowest for owner in self.classes)
@@ -153,8 +155,7 @@ class ScalarBasis(LocalBasis):
 
         return self.system.once(("logarithms", self.pole.factor), decide)
 
-    def exact_members(self, derivative: int, limits: Limits) -> list[Member]:
-        if not derivative:
-            # A solution without a limit has a leading monomial without one.
-            return self.members(limits)
-        return members_in_order(site(self.system, self.pole).problem.regular_classes(limits))
+    def endings(self, derivative: int, bits: int, limits: Limits) -> tuple[list[tuple[Member, LogSeries]], BallMatrix]:
+        # A solution without a limit has a leading monomial without one.
+        members = site(self._system, self.pole).members(limits) if derivative else self.members(limits)
+        return [(m, m.owner.value(m.leading)) for m in members], self.from_canonical(bits, limits, True)

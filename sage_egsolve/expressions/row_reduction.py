@@ -6,9 +6,9 @@ A coefficient counts as zero only if Sage simplifies it to zero, and as nonzero 
 
 from sage.symbolic.ring import SR
 
-from ..expressions.deciding import is_clearly_nonzero
-from ..expressions.linear_forms import LinearForm
 from ..sage_types import Expression
+from .deciding import is_clearly_nonzero
+from .linear_forms import LinearForm
 
 # (order of the derivative, unknown) ↦ coefficient
 _Row = dict[tuple[int, int], Expression]
@@ -39,7 +39,7 @@ def _trimmed(row: _Row) -> _Row:
     return row
 
 
-def _derivative(row: _Row, variable: Expression) -> _Row:
+def derivative_of_row(row: _Row, variable: Expression) -> _Row:
     result = {key: coefficient.diff(variable) for key, coefficient in row.items()}
     for (order, j), coefficient in row.items():
         result[order + 1, j] = result.get((order + 1, j), SR.zero()) + coefficient
@@ -62,7 +62,7 @@ def reduced_rows(forms: list[LinearForm], variable: Expression) -> list[_Row] | 
         reduced[column], row = sorted((reduced[column], row), key=max)
         lower, leading = reduced[column], max(row)
         while max(lower) < leading:
-            lower = _derivative(lower, variable)
+            lower = derivative_of_row(lower, variable)
         keys = {*row, *lower} - {leading}
         pending.append({key: lower[leading] * row.get(key, 0) - row[leading] * lower.get(key, 0) for key in keys})
     return list(reduced.values())

@@ -1,0 +1,105 @@
+"""Proofs that functions are analytic on a disc or along a segment, with bounds, from their values on boxes."""
+
+from collections.abc import Sequence
+
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.enclosures import balls, is_finite
+from ..errors import LimitError
+from ..numerics.matrices import BOUNDS, polynomials, size
+from ..numerics.points import Point
+from ..sage_types import Ball, Bound
+from .nodes import Evaluator, Node, Singular
+
+BITS = 256
+# A segment is halved so often, at most, before a singular point is taken to lie on it.
+_FINEST = 160
+_MOST_BOXES = 4000
+_DEEPEST_QUARTERING = 3
+
+
+def _values(nodes: Sequence[Node], at: Evaluator) -> list[Ball]:
+    return [at.narrowed(node, 1)[0] for node in nodes]
+
+
+def on_box(nodes: Sequence[Node], box: Ball, is_careful: bool = False) -> list[Ball]:
+    """The values on a rectangle; ``Singular`` unless all are shown to be analytic there."""
+    ring = polynomials(box.parent())
+    if not is_careful:
+        try:
+            return _values(nodes, Evaluator(ring([box, 1])))
+        except Singular:
+            pass
+    return _values(nodes, Evaluator(ring([box, 1]), Evaluator(ring([box.squash(), 1]))))
+
+
+def square(centre: Ball, half: Bound) -> Ball:
+    error = centre.parent().base().zero().add_error(half)
+    return centre + centre.parent()(error, error)
+
+
+def sizes_on_disc(nodes: Sequence[Node], centre: Ball, radius: Bound, may_split: bool = True) -> list[Bound] | None:
+    """Upper bounds on the closed disc; ``None`` unless all are shown to be analytic there."""
+    field, bounds = centre.parent(), [BOUNDS.zero()] * len(nodes)
+    # The centres of squares in units of the radius, with the number of quarterings.
+    pending = [(field.zero(), 0)]
+    while pending:
+        place, depth = pending.pop()
+        try:
+            values = on_box(nodes, square(centre + place * field(radius), radius >> depth))
+        except Singular:
+            if depth == _DEEPEST_QUARTERING * may_split:
+                return None
+            half = field.one() >> (depth + 1)
+            corners = (place + half * field(a, b) for a in (-1, 1) for b in (-1, 1))
+            pending += [(own, depth + 1) for own in corners if not square(own, abs(half)).below_abs() > 1]
+            continue
+        if not all(map(is_finite, values)):
+            return None
+        bounds = [bound.max(size(value)).above_abs() for bound, value in zip(bounds, values)]
+    return bounds
+
+
+def obstacle_at(nodes: Sequence[Node], point: Point) -> Singular | None:
+    """``None`` if all are analytic at the point."""
+    for bits in (BITS, 8 * BITS):
+        try:
+            on_box(nodes, point.ball(bits))
+            return None
+        except Singular as error:
+            obstacle = error
+    return obstacle
+
+
+def first_obstacle(nodes: Sequence[Node], start: Point, end: Point) -> tuple[Ball, Singular] | None:
+    """Where the segment first meets a singular point or a cut, or comes too close to one to tell."""
+    # So many bits tell the ends apart.
+    scale = max(point.ball(64).above_abs().max((end - start).length) / (end - start).length for point in (start, end))
+    bits = BITS * (1 + int(scale.upper().log2() + 32) // 96)
+    origin, way = start.ball(bits), (end - start).ball(bits)
+    done, depth = QQ.zero(), 0
+    for _ in range(_MOST_BOXES):
+        reached = done + QQ(2) ** -depth
+        try:
+            on_box(nodes, (origin + way * done).union(origin + way * reached))
+        except Singular as error:
+            if depth == _FINEST:
+                return origin + way * done, error
+            depth += 1
+            continue
+        if reached == 1:
+            return None
+        done, depth = reached, -reached.valuation(2)
+    raise LimitError(
+        f"near {spelled(origin + way * done)} the path is not shown to be free of singular points: too much cancels in the "
+        "coefficients; simplify them, or move the path"
+    )
+
+
+def spelled(place: Ball) -> str:
+    """With 10 digits."""
+    value = balls(64)(place).mid()
+    real, imag = (
+        float(part) if abs(part) > abs(value) / 10**12 + 1e-30 else 0 for part in (value.real(), value.imag())
+    )
+    return f"{real:.10g}" if not imag else f"{real:.10g} {'-' if imag < 0 else '+'} {abs(imag):.10g}*I"
