@@ -171,8 +171,17 @@ def test_the_rest_of_an_infinite_coefficient_counts(monkeypatch):
 
     assert hold()
     cut = operators._with_rest
-    monkeypatch.setattr(operators, "_with_rest", lambda p, length, rest, is_real: cut(p, length, rest >> 20, is_real))
+    monkeypatch.setattr(operators, "_with_rest", lambda p, length, rest, is_real: cut(p, length, 0 * rest, is_real))
     assert not hold()
+
+
+@pytest.mark.parametrize("accuracy", [5, 24, 100])
+def test_cauchys_bound_covers_the_rest(accuracy):
+    """At 0, with the step 1, the coefficient of y is −τ²·e^τ."""
+    system = AnalyticSystem([{(0, 0): -X.exp(), (0, 2): SR(1)}], X)
+    coefficient = system.operator.by_derivatives(Point.of(0), Point.of(1), 0, 256, accuracy)[0, 0][0]
+    rest = sum(q((1 + j) ** 2) / factorial(coefficient.degree() - 2 + j) for j in range(200))
+    assert rest in coefficient.leading_coefficient() and rest * 2**20 not in coefficient.leading_coefficient()
 
 
 def test_duals_that_are_too_short_are_caught(monkeypatch):

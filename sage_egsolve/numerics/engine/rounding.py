@@ -114,9 +114,9 @@ class FixedOperator:
     def _degree(self) -> int:
         return int(max(self.depth, *(entry.degree for entry in self.entries.values())))
 
-    def reach(self, count: int) -> int:
+    def reach(self, count: int, with_dropped_lags: bool = False) -> int:
         """More than the absolute value of any argument that meets the first ``count`` terms."""
-        return count + self._degree + abs(self.lift or 0) + 1
+        return count + (self._degree if with_dropped_lags else self.depth) + abs(self.lift or 0) + 1
 
 
 def row_factors(operator: BallOperator, size: int) -> list[Ball]:
