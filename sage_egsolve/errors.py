@@ -1,5 +1,8 @@
 """The errors that this package adds to Sage's ``TypeError`` and ``ValueError``."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class RankError(ValueError):
     r"""
@@ -39,3 +42,20 @@ class NoBound(ValueError):
 
 class Blocked(ValueError):
     """Internal: a path meets a singular point or a branch cut of a coefficient that is no rational function."""
+
+
+class NoBasis(NoBound):
+    """Internal: the solutions at the start of a path, or at its end, have no certified values."""
+
+    def __init__(self, why: str, is_end: bool) -> None:
+        super().__init__(why)
+        self.is_end = is_end
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Users see no internal class."""
+    try:
+        yield
+    except (NoBound, Blocked) as error:
+        raise ValueError(*error.args) from None

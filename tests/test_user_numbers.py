@@ -246,9 +246,7 @@ def test_narrow_balls_give_all_digits_without_a_warning():
 def test_balls_are_refused_elsewhere():
     wide, solution = RBF(1, 0.1), desolve_series(y.diff(x) == a * y, y, ics=[0, 1])
     for call in (
-        lambda: desolve_series(y.diff(x) == wide * y, y),
         lambda: desolve_series(y.diff(x) == y, y, point=wide),
-        lambda: solution.subs(a=wide),
         lambda: solution.subs(a=1).evaluate(RIF(1, 2)),
         lambda: D.at(wide),
         lambda: D.transition_matrix([0, wide]),

@@ -16,12 +16,13 @@ from ..expressions.deciding import is_zero, real_sign
 from ..limits import Limits
 from ..local.classes import Member
 from ..local.log_series import LogSeries
+from ..numerics.bases import Germ, LocalValue
 from ..numerics.engine.control import Summation
 from ..numerics.engine.expansion import Expansion
 from ..numerics.matrices import BOUNDS, ball_matrix
 from ..numerics.plane import Pole, System
 from ..numerics.points import Point
-from ..numerics.singular.basis import Germ, LocalOperator, LocalValue
+from ..numerics.singular.basis import LocalOperator
 from ..numerics.singular.gauged import GaugedBasis
 from ..sage_types import Ball, BallMatrix, Bound, Expression, Scalar
 from .covering import BITS, on_box, sizes_on_disc, square

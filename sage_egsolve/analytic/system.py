@@ -8,11 +8,12 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.enclosures import balls
-from ..errors import Blocked, NoBound
+from ..errors import Blocked, NoBasis
 from ..expressions.given_balls import has_members
 from ..expressions.linear_forms import LinearForm
 from ..expressions.meanings import Meanings
 from ..limits import Limits
+from ..numerics.irregular.basis import IrregularBasis
 from ..numerics.matrices import Imprecise, ball_matrix, inverse, polynomials
 from ..numerics.plane import Pole, System
 from ..numerics.points import End, Point
@@ -20,6 +21,7 @@ from ..sage_types import Ball, BallMatrix, Expression
 from .basis import AnalyticBasis
 from .covering import BITS, first_obstacle, obstacle_at, on_box, spelled
 from .first_order import echelon_rows, solved
+from .irregular import irregular_source
 from .local_system import Formulas, Place, local_system
 from .nodes import Constant, Evaluator, Product, Singular
 from .operators import AnalyticOperator, AnalyticRow
@@ -50,6 +52,10 @@ def _cleared(row: dict[int, list[Expression]], variable: Expression) -> dict[int
     }
 
 
+def _spelled(point: Point) -> Expression:
+    return Meanings()(point.exact) if point.expression is None else point.expression
+
+
 def _described(obstacle: Singular) -> str:
     return f"{'the branch cut, or a branch point,' if obstacle.is_cut else 'a singular point'} of {obstacle.source}"
 
@@ -66,6 +72,7 @@ class AnalyticSystem(System):
     def __init__(self, forms: list[LinearForm], variable: Expression, is_canonical: bool = False) -> None:
         super().__init__()
         self._forms, self._variable, self._is_canonical = forms, variable, is_canonical
+        self.is_rational = all(_is_rational(c, variable) for form in forms for c in form.values())
         self._translate, form = Translator(variable), solved(forms, variable)
         self.states, self.size = form.states, len(form.states)
         self._M: Formulas = [form.in_states(order + 1, j) for order, j in self.states]
@@ -172,13 +179,7 @@ class AnalyticSystem(System):
         if isinstance(place, Point) and self.is_ordinary(place):
             return None
         side, angles, windings = self._direction(place, beside, is_end)
-        origin = (
-            None
-            if isinstance(place, End)
-            else Meanings()(place.exact)
-            if place.expression is None
-            else place.expression
-        )
+        origin = None if isinstance(place, End) else _spelled(place)
         pole, failures = Pole(place if isinstance(place, Point) else None), []
         has_inverses = any("arc" in str(c) for form in self._forms for c in form.values())
         for uses_logarithms in (False, True)[: 1 + has_inverses]:
@@ -189,10 +190,27 @@ class AnalyticSystem(System):
                 failures.append(f"the path meets {_described(error)} there")
             except ValueError as error:
                 failures.append(str(error).replace("at the expansion point", "there"))
-        raise (ValueError if is_end else NoBound)(
+        raise NoBasis(
             f"a path cannot {'end' if is_end else 'begin'} at {place}, which must be an ordinary or a regular singular "
-            f"point: {failures[0]}"
+            f"point: {failures[0]}",
+            is_end,
         )
+
+    def irregular_at(self, place: Point | End, limits: Limits) -> IrregularBasis | None:
+        if not self.is_rational:
+            return None
+        origin = None if isinstance(place, End) else _spelled(place)
+        side = -1 if isinstance(place, End) and place.side < 0 and not self._is_canonical else 1
+        known = self.once("irregular", list[IrregularBasis])
+        for basis in known:
+            point = basis.pole.point
+            if basis.side == side and (
+                not point if origin is None else point and (_spelled(point) - origin).is_trivial_zero()
+            ):
+                return basis
+        pole, at = Pole(place if isinstance(place, Point) else None), Place(self._variable, origin, side)
+        known.append(IrregularBasis(irregular_source(self, pole, self._forms, self._M, at, limits), limits))
+        return known[-1]
 
     def output(self, point: Point, shown: list[int], bits: int, derivative: int = 0) -> BallMatrix:
         at = Evaluator(polynomials(balls(bits))([point.ball(bits), 1]))

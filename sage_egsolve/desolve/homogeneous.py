@@ -16,21 +16,20 @@ from ..expressions.linear_forms import LinearForm, operands_of
 from ..limits import Limits
 from ..numerics.plane import System
 from ..sage_types import Expression
+from .forcing import forcing, is_rational
 from .local_system import local_system
 from .problem import Problem
 
 
 @dataclass(frozen=True)
 class Homogeneous:
-    """The right-hand sides have further unknowns as factors, with the ``constants`` as values. Its x may be −x."""
+    """The right-hand sides have further unknowns as factors, with the ``further`` values. Its x may be −x."""
 
     system: System
-    constants: list[Expression]
+    further: list[Expression]
     is_mirrored: bool = False
-
-
-def _is_rational(function: Expression, variable: Expression) -> bool:
-    return all(part.is_polynomial(variable) for part in function.numerator_denominator())
+    # Those whose roots or logarithms are among the further values.
+    bases: tuple[Expression, ...] = ()
 
 
 def _by_constants(function: Expression, variable: Expression) -> dict[Expression, Expression]:
@@ -49,11 +48,11 @@ def _by_constants(function: Expression, variable: Expression) -> dict[Expression
 
 def _rational_form(form: LinearForm, variable: Expression) -> LinearForm | None:
     """A factor that all terms share does no harm."""
-    if all(_is_rational(c, variable) for c in form.values()):
+    if all(is_rational(c, variable) for c in form.values()):
         return form
     leading = form[max((key for key in form if key), key=lambda key: key[1])]
     divided = {key: (c / leading).normalize() for key, c in form.items()}
-    return divided if all(_is_rational(c, variable) for c in divided.values()) else None
+    return divided if all(is_rational(c, variable) for c in divided.values()) else None
 
 
 def _exact(problem: Problem, limits: Limits) -> Homogeneous | None:
@@ -95,3 +94,12 @@ def _analytic(problem: Problem) -> Homogeneous:
 
 def homogeneous(problem: Problem, limits: Limits) -> Homogeneous:
     return _exact(problem, limits) or _analytic(problem)
+
+
+def with_functions(problem: Problem, limits: Limits) -> Homogeneous | None:
+    """One with rational coefficients, for some right-hand sides that are not rational."""
+    if (found := forcing(problem.forms, problem.variable)) is None:
+        return None
+    return replace(
+        homogeneous(replace(problem, forms=found.forms), limits), further=found.functions, bases=tuple(found.bases)
+    )

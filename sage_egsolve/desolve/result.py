@@ -23,6 +23,7 @@ from ..expressions.meanings import Meanings
 from ..expressions.substitutions import require_known, substitution_pairs
 from ..expressions.user_numbers import exact_expression, with_ball_values, with_midpoints
 from ..limits import Limits, integer
+from ..local.log_series import is_sequence
 from ..notices import warn
 from ..printing.expansion import Expansion
 from ..sage_types import Argument, Ball, Expression, FloatingNumber, Graphics, Recipe, SageVector
@@ -389,6 +390,33 @@ class SeriesSolution(Expansion):
         request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits), derivative, relative)
         found = map(self._own, self._numbers.at(request))
         return request.result([vector(values) if self._is_vector else values[0] for values in found])
+
+    def constants_at(
+        self, point: Argument, digits: int = 15, path: Argument = None, **limits: int
+    ) -> dict[Expression, Ball]:
+        r"""
+        Return the values of ``c1``, ``c2``, ... for which ``desolve_series(..., point=point, exponential=True)`` is this
+        solution, as a dictionary of balls.
+
+        The point may be ordinary, regular singular or irregular. ``digits``, ``path`` and the limits are those of
+        :meth:`evaluate`. At a point with several levels a solution fixes only some constants; a warning names the others,
+        and asking for one raises ``NotImplementedError``. See :ref:`irregular`.
+
+        EXAMPLES:
+
+        The amplitude and the phase of `J_0` at infinity::
+
+            sage: from sage_egsolve import desolve_series
+            sage: y = function('y')(x)
+            sage: bessel = x*diff(y, x, 2) + diff(y, x) + x*y
+            sage: desolve_series(bessel, y, point=oo, prec=1, exponential=True)
+            exp(-I*x)*x^(-1/2)*(c1 + O(x^-1)) + exp(I*x)*x^(-1/2)*(c2 + O(x^-1))
+            sage: desolve_series(bessel, y, ics=[0, 1]).constants_at(oo, digits=5)
+            {c1: [0.28209... +/- ...] + [0.28209... +/- ...]*I, c2: [0.28209... +/- ...] + [-0.28209... +/- ...]*I}
+        """
+        if is_sequence(point):
+            raise TypeError(f"constants_at takes one point, not {point!r}")
+        return self._numbers.constants_at(Evaluation(point, digits, path, True, Limits.from_keywords(limits)))
 
     def plot(
         self, *interval: Argument, part: str | None = None, continued: bool = False, **options: Argument

@@ -9,12 +9,12 @@ from ..limits import Limits
 from ..local.log_series import LogSeries
 from ..local.problem import LocalProblem
 from ..numerics.accuracy import Goal
+from ..numerics.bases import Germ
 from ..numerics.ends import Wanted
 from ..numerics.germs import coefficient_at
 from ..numerics.plane import System
 from ..numerics.points import read_point
 from ..numerics.rational import RationalSystem
-from ..numerics.singular.basis import Germ
 from ..numerics.system import require_numbers
 from ..numerics.transitions import read_path
 from ..numerics.values import values

@@ -1,13 +1,14 @@
 """What ``evaluate`` does for solutions and bases: a certified value where a system is known, or a plain sum."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from sage.symbolic.ring import SR
 
 from ..arithmetic.fields import is_parametric
-from ..errors import Blocked, LimitError, NoBound
+from ..errors import Blocked, LimitError, NoBasis, NoBound
 from ..expressions.meanings import Meanings
 from ..expressions.near_singular import Critical
 from ..expressions.user_numbers import exact_expression, exact_points
@@ -93,7 +94,15 @@ class Evaluation:
         """Without a certificate, a series may be summed where it cannot be continued."""
         try:
             return continued()
+        except NotImplementedError as obstacle:
+            if self.certified or self.path is not None:
+                raise
+            with suppress(ValueError, LimitError):
+                return summed()
+            raise obstacle from None
         except NoBound as obstacle:
+            if isinstance(obstacle, NoBasis) and obstacle.is_end:
+                raise ValueError(*obstacle.args) from None
             if self.certified:
                 raise ValueError(no_bound(str(obstacle))) from None
             if self.path is not None:

@@ -1,6 +1,7 @@
 """The classes of solutions that have an exponential part."""
 
 from dataclasses import replace
+from functools import cached_property
 
 from ..arithmetic.series import Series, Source
 from ..local.classes import SolutionClass, exponent_key, regular_spaces
@@ -21,6 +22,10 @@ class ExponentialClass(SolutionClass):
         self._frame, self.scales = frame, (twist.field(twist.scale),)
         self.convert = lambda value: frame.term(value, 0)
         self.ramification, self.exponential = frame.ramification, frame.exponential
+
+    @cached_property
+    def stretch(self) -> Scalar:
+        return self._frame.term(self.space.exponents.field.one(), 1)
 
     def _new_value(self, leading: Monomial) -> LogSeries:
         parts = self.space.parts(leading)

@@ -80,6 +80,8 @@ class SolutionClass:
     exponential: Exponential = ()
     # What the variable of ``space`` was scaled by.
     scales: tuple[Scalar, ...] = ()
+    # The term n of a series of ``space`` is multiplied by the n-th power of this.
+    stretch: Scalar = QQ.one()
 
     def __init__(self, space: Space, root: Root, copy: Conjugate, is_listed: bool = True) -> None:
         self.space = space

@@ -8,15 +8,16 @@ from sage.rings.rational_field import QQ
 
 from ..sage_types import BallMatrix, Bound, RationalNumber
 from .accuracy import Pass
+from .bases import Basis, LocalValue
 from .discs import STEP_RATIO, approach
 from .engine.control import Summation, TooLong
 from .matrices import BOUNDS, product
 from .ordinary import Disc
-from .paths import Route, Stop, along, far_point, turns
+from .paths import Route, Stop, far_point
 from .plane import System
-from .points import End, Point, dyadic_below
+from .points import End, Point, along, dyadic_below, turns
 from .short import ShortPoint, near
-from .singular.basis import LocalBasis, LocalValue
+from .singular.basis import LocalBasis
 from .walk import Vertex, Walker
 
 # Two discs that reach this part of their radii meet, rather than leave a short gap.
@@ -27,7 +28,7 @@ _MEETING_RATIO = 0.6
 class _Gate:
     """Where a route leaves the disc of a pole: ``on_path``, for which ``point`` stands. The ``value`` is Y there."""
 
-    basis: LocalBasis
+    basis: Basis
     place: Point | End
     on_path: Point
     point: Point
@@ -41,7 +42,7 @@ class _Gate:
 
     @property
     def local(self) -> Point:
-        return Point.of(1) / self.point if isinstance(self.place, End) else self.point - self.place
+        return ShortPoint(QQ.one(), QQ.zero()) / self.point if isinstance(self.place, End) else self.point - self.place
 
     @property
     def winding(self) -> int:
@@ -87,6 +88,8 @@ class Continuation:
         start, end = route.start.basis, route.end.basis
         if len(route.points) > 2 or not (start and start.pole.point and end and end.pole.point):
             return None
+        if start.takes_stand_ins != end.takes_stand_ins:
+            return None
         (first, last), radii = route.points, [start.radius or BOUNDS.zero(), end.radius or BOUNDS.zero()]
         if not (last - first).length < sum(radii) * BOUNDS(_MEETING_RATIO):
             return None
@@ -97,9 +100,10 @@ class Continuation:
         if meeting := self._meeting(route):
             return _Plan(route, meeting)
         sides, ends = [(route.start, route.points), (route.end, route.points[::-1])], []
+        is_plain = not self._system.knows_its_poles or any(s.basis and not s.basis.takes_stand_ins for s, _ in sides)
         ways = [
             points[:1]
-            if stop.basis or not self._system.knows_its_poles
+            if stop.basis or is_plain
             else approach(self._system, points[0], (points[1] - points[0]).length, self.bits)
             for stop, points in sides
         ]
@@ -152,11 +156,10 @@ class Continuation:
                 assert end.value is not None
                 points[: int(isinstance(end.place, Point))] = [end.on_path]
                 stand_ins.append(end.point)
-                if is_start:
-                    outer.append([end.basis.turned(end.value.matrix, end.winding, self._limits)])
-                else:
-                    back = [end.basis.monodromy(self.bits, self._limits, -end.winding)] if end.winding else []
-                    outer.append([end.value.inverse, *back])
+                turn = []
+                if isinstance(end.basis, LocalBasis) and end.winding:
+                    turn.append(end.basis.monodromy(self.bits, self._limits, end.winding if is_start else -end.winding))
+                outer.append([*turn, end.value.matrix] if is_start else [end.value.inverse, *turn])
             points.reverse()
         vertices = [Vertex(p, p in marked) for k, p in enumerate(points) if not (k and p is points[k - 1])]
         *found, last = self._walker.matrices(stand_ins[0], vertices, stand_ins[1])
@@ -166,7 +169,7 @@ class Continuation:
         return [*(product([*outer[0], matrix]) for matrix in found), product([*outer[0], last, *outer[1]])]
 
     def _planned(self, routes: Sequence[Route]) -> list[_Plan]:
-        plans, gates = list(map(self._plan, routes)), dict[LocalBasis, list[_Gate]]()
+        plans, gates = list(map(self._plan, routes)), dict[Basis, list[_Gate]]()
         for gate in (end for plan in plans for end in plan.ends if isinstance(end, _Gate)):
             gates.setdefault(gate.basis, []).append(gate)
         for own in gates.values():

@@ -1,4 +1,4 @@
-"""The limit of a solution, or of one of its derivatives, at a regular singular point."""
+"""The limit of a solution, or of one of its derivatives, at a singular point."""
 
 from dataclasses import dataclass
 
@@ -10,11 +10,11 @@ from ..expressions.deciding import real_floor
 from ..limits import Limits
 from ..local.classes import Member, SolutionClass
 from ..local.log_series import LogSeries
-from ..sage_types import Ball, BallMatrix, Expression, Scalar
+from ..sage_types import Ball, BallMatrix, Scalar
 from .accuracy import Pass
+from .bases import Basis
 from .matrices import BOUNDS, Imprecise, ball_matrix
 from .paths import Stop
-from .singular.basis import LocalBasis
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,13 @@ class Undecided(Exception):
     """The part of a solution that has no limit is zero within the error."""
 
 
-def _differentiated(basis: LocalBasis, value: LogSeries, count: int) -> LogSeries:
+# Among so many terms one is sought that shows that a solution grows in a component.
+_SHOWN_TERMS = 30
+# A term without a limit, as it is named to the user, or ``None`` if it is not sure to be there.
+_Term = tuple[str | None, dict[int, Scalar]]
+
+
+def _differentiated(basis: Basis, value: LogSeries, count: int) -> LogSeries:
     """By x, which is a constant plus side·t, or side/t."""
     turn, root = 1 if basis.pole.point else -1, value.ramification
     for _ in range(count):
@@ -37,27 +43,45 @@ def _differentiated(basis: LocalBasis, value: LogSeries, count: int) -> LogSerie
     return value
 
 
-def _unbounded(
-    basis: LocalBasis, endings: list[tuple[Member, LogSeries]], j: int, limits: Limits
-) -> list[tuple[tuple[Expression, int], dict[int, Scalar]]]:
-    """For each monomial of component j without a limit, as exponent and power of log, its coefficients by solution."""
-    found: dict[tuple[SolutionClass, int, int], dict[int, Scalar]] = {}
-    for i, (member, value) in enumerate(endings):
+def _unbounded(basis: Basis, endings: dict[int, tuple[Member, LogSeries]], j: int, limits: Limits) -> list[_Term]:
+    """For each monomial of component j without a limit, its coefficients by solution. No exponential part grows."""
+    found: dict[tuple[SolutionClass, int, int, int], dict[int, Scalar]] = {}
+    for i, (member, value) in endings.items():
         root, last = value.root.value, real_floor(-basis.spelled(value.root.value))
         for k, part in enumerate(value.parts):
             if j < len(part) and (series := part[j]):
                 reach = last + 1 if series.stop is None else min(last + 1, series.stop)
                 limits.allow("max_terms", reach - series.start, "a solution has {} terms without a limit")
                 for n, c in series.terms_below(last + 1).items():
-                    if k or root + n:
-                        found.setdefault((member.owner, member.leading[0] + n, k), {})[i] = c
+                    if k or root + n or value.exponential:
+                        found.setdefault((member.owner, member.leading[0] + n, value.ramification, k), {})[i] = c
     return [
-        ((basis.spelled(owner.root.value + n) / basis.ramification, k), own) for (owner, n, k), own in found.items()
+        (
+            f"{'an oscillating' if owner.exponential else 'a'} term t^({basis.spelled(owner.root.value + n) / q})"
+            f"{f'*log(t)^{k}' * bool(k)}",
+            own,
+        )
+        for (owner, n, q, k), own in found.items()
+    ]
+
+
+def _growing(endings: dict[int, tuple[Member, LogSeries]], j: int) -> list[_Term]:
+    found: dict[tuple[SolutionClass, int, int], dict[int, Scalar]] = {}
+    present = {i: own for i, own in endings.items() if any(part[j] for part in own[1].parts)}
+    for i, (member, value) in present.items():
+        # A derivative moves all series of a class alike.
+        stop = member.owner.highest - member.leading[0] + _SHOWN_TERMS
+        for k, part in enumerate(value.parts):
+            for n, c in part[j].terms_below(stop).items():
+                found.setdefault((member.owner, member.leading[0] + n, k), {})[i] = c
+    return [
+        *(("a term that grows exponentially", own) for own in found.values()),
+        *((None, {i: QQ.one()}) for i in present),
     ]
 
 
 def _constant_term(value: LogSeries, j: int) -> Scalar:
-    shift = as_integer(value.root.value)
+    shift = None if value.exponential else as_integer(value.root.value)
     return QQ.zero() if shift is None or j >= value.size else value.parts[0][j][-shift]
 
 
@@ -67,24 +91,26 @@ def limits_at(stop: Stop, carried: BallMatrix, wanted: Wanted, attempt: Pass) ->
     assert basis is not None
     endings, change = basis.endings(wanted.derivative, bits, attempt.limits)
     endings = [(member, _differentiated(basis, value, wanted.derivative)) for member, value in endings]
-    coordinates = change * carried
+    coordinates, growth, unsure = change * carried, basis.growth(), basis.open_coordinates()
+    bounded, growing = ({i: own for i, own in enumerate(endings) if growth[i] == sign} for sign in (0, 1))
     for j in wanted.components:
         rows += [basis.ball(_constant_term(value, j), bits) for _, value in endings]
-        weights: list[tuple[tuple[Expression, int], Ball]] = [
-            (monomial, sum(coordinates[i, column] * basis.ball(c, bits) for i, c in own.items()))
-            for monomial, own in _unbounded(basis, endings, j, attempt.limits)
+        weights: list[tuple[str | None, Ball]] = [
+            (
+                None if unsure & own.keys() else name,
+                sum(coordinates[i, column] * basis.ball(c, bits) for i, c in own.items()),
+            )
+            for name, own in (*_growing(growing, j), *_unbounded(basis, bounded, j, attempt.limits))
             for column in range(coordinates.ncols())
         ]
-        for (exponent, power), weight in weights:
-            if not weight.contains_zero():
+        for name, weight in weights:
+            if name and not weight.contains_zero():
                 raise ValueError(
                     f"the {'derivative' if wanted.derivative else 'solution'} has no limit at the singular point "
-                    f"{stop.place}: in the local variable t it has a term t^({exponent})"
-                    f"{f'*log(t)^{power}' * bool(power)}; transition_matrix() gives all its terms"
+                    f"{stop.place}: in the local variable t it has {name}; transition_matrix() gives all its terms"
                 )
-        if any(not weight.is_zero() for _, weight in weights):
-            is_small = all(
-                BOUNDS(radius(weight)) < BOUNDS.one() >> min(attempt.bits // 2, 1000) for _, weight in weights
-            )
+        if any(not weight.is_zero() for _, weight in weights) or unsure & bounded.keys():
+            small = BOUNDS.one() >> min(attempt.bits // 2, 1000)
+            is_small = all(BOUNDS(radius(weight)) < small or not weight.contains_zero() for _, weight in weights)
             raise Undecided if is_small else Imprecise
     return ball_matrix(bits, len(wanted.components), coordinates.nrows(), rows) * coordinates

@@ -13,9 +13,9 @@ from ..limits import Limits
 from ..sage_types import Ball
 from .discs import accurate
 from .matrices import least
-from .paths import Route, Stop, around, poles_between, turns
+from .paths import Route, Stop, around, poles_between
 from .plane import Pole
-from .points import IMAGINARY_UNIT, Point, dyadic_below
+from .points import IMAGINARY_UNIT, Point, dyadic_below, turns
 from .rational import RationalSystem
 from .visits import is_outside, side
 
@@ -64,7 +64,7 @@ class Tree:
             self._stations[pole] = accurate(self.loops[pole].station - self._origin)
 
     def _is_real(self) -> bool:
-        basis = self._base.basis
+        basis = self._base.regular
         roots = [basis.rough(owner.root.value) for owner in basis.classes] if basis else []
         is_real = is_real_field(self._system.field) and self._origin.ball(64).is_real()
         return is_real and all(root.is_real() for root in roots)

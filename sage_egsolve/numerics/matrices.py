@@ -1,5 +1,6 @@
 """Matrices and polynomials of balls, and their sizes."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from math import inf
 from operator import mul
@@ -9,7 +10,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.real_arb import RealBallField
 
 from ..arithmetic.enclosures import balls
-from ..sage_types import BallMatrix, Bound, Ring, Scalar
+from ..sage_types import Ball, BallMatrix, Bound, Ring, Scalar
 
 BOUNDS = RealBallField(53)
 
@@ -66,6 +67,21 @@ def scaled(matrix: BallMatrix, rows: list[Scalar], columns: list[Scalar]) -> Bal
     return ball_matrix(matrix.base_ring().precision(), len(rows), len(columns), list(entries))
 
 
+def conjugate(matrix: BallMatrix) -> BallMatrix:
+    entries = [c.conjugate() for c in matrix.list()]
+    return ball_matrix(matrix.base_ring().precision(), matrix.nrows(), matrix.ncols(), entries)
+
+
+def columns_of(matrix: BallMatrix) -> list[list[Ball]]:
+    entries = matrix.list()
+    return [entries[j :: matrix.ncols()] for j in range(matrix.ncols())]
+
+
+def submatrix(matrix: BallMatrix, rows: Sequence[int], columns: Sequence[int]) -> BallMatrix:
+    entries = [matrix[i, j] for i in rows for j in columns]
+    return ball_matrix(matrix.base_ring().precision(), len(rows), len(columns), entries)
+
+
 def size(value: Scalar) -> Bound:
     """An exact upper bound for the absolute value of a ball or a rational number."""
     return BOUNDS(abs(value)).above_abs()
@@ -103,6 +119,18 @@ def inverse(matrix: BallMatrix) -> BallMatrix:
         return ~matrix
     except (ZeroDivisionError, ValueError):
         raise Imprecise from None
+
+
+def pivot_rows(matrix: BallMatrix) -> list[int]:
+    """Rows that are likely to be independent, one for each column as far as there are any. It is a guess."""
+    columns, found = [[c.squash() for c in column] for column in columns_of(matrix)], list[int]()
+    while columns:
+        first, *columns = columns
+        row = max((i for i in range(len(first)) if i not in found), key=lambda i: abs(first[i]).mid(), default=None)
+        if row is not None and not first[row].contains_zero():
+            found.append(row)
+            columns = [[(b - a * own[row] / first[row]).squash() for a, b in zip(first, own)] for own in columns]
+    return found
 
 
 def product(factors: list[BallMatrix]) -> BallMatrix:

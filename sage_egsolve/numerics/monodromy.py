@@ -7,7 +7,7 @@ from ..sage_types import Argument, BallMatrix, Polynomial, Scalar
 from .accuracy import Goal, Pass, accurately
 from .continuation import Continuation
 from .loops import Tree
-from .matrices import ball_matrix, inverse
+from .matrices import ball_matrix, conjugate, inverse
 from .paths import Stop, stop_at
 from .plane import Pole
 from .points import End, Point
@@ -24,11 +24,6 @@ def _is_later(first: Point, second: Point) -> int:
     return quotient.imag_sign or -(quotient - 1).real_sign
 
 
-def _conjugate(matrix: BallMatrix) -> BallMatrix:
-    entries = [c.conjugate() for c in matrix.list()]
-    return ball_matrix(matrix.base_ring().precision(), matrix.nrows(), matrix.ncols(), entries)
-
-
 def _loops(
     system: RationalSystem, base: Stop, tree: Tree, continuation: Continuation, limits: Limits
 ) -> dict[Pole, BallMatrix]:
@@ -38,20 +33,20 @@ def _loops(
     rounds, images = iter(matrices[len(loops) :]), {image: pole for pole, image in tree.mirrored.items()}
     ways: dict[Pole, BallMatrix] = {}
     into, out = (base.from_canonical(system, bits, limits, is_inverse) for is_inverse in (False, True))
-    found = {base.basis.pole: out * base.basis.monodromy(bits, limits) * into} if base.basis else {}
+    found = {base.regular.pole: out * base.regular.monodromy(bits, limits) * into} if base.regular else {}
     for loop, way in zip(loops, matrices):
         if loop.parent:
-            way = loop.route.start.basis.turned(way, loop.turns, limits) if loop.route.start.basis else way
+            way = loop.route.start.regular.turned(way, loop.turns, limits) if loop.route.start.regular else way
             way *= ways[loop.parent.pole]
-            way = base.basis.turned(way, loop.first_turns, limits) if base.basis else way
-        basis, back, ways[loop.pole] = loop.route.end.basis, out * inverse(way), way
+            way = base.regular.turned(way, loop.first_turns, limits) if base.regular else way
+        basis, back, ways[loop.pole] = loop.route.end.regular, out * inverse(way), way
         way *= into
         around = basis.monodromy(bits, limits) if basis else next(rounds)
         # Most of a local monodromy is the identity, which needs no conjugation.
         found[loop.pole] = back * (around - 1) * way + 1
         if loop.pole in images:
             around = basis.monodromy(bits, limits, -1) if basis else inverse(around)
-            found[images[loop.pole]] = _conjugate(back * (around - 1) * way + 1)
+            found[images[loop.pole]] = conjugate(back * (around - 1) * way + 1)
     return found
 
 
@@ -63,6 +58,11 @@ def monodromy_matrices(
         raise ValueError("the base point must be finite; at(Infinity) moves infinity to 0")
     with geometry_of([base]):
         start = stop_at(system, base, limits) if system.size else Stop(base, None)
+        if start.basis and not start.regular:
+            raise ValueError(
+                f"the base {base} is an irregular singular point, whose basis depends on the direction; choose another "
+                "base, or see stokes_matrices() and formal_monodromy()"
+            )
         points = [(value, point, point - base) for factor in singular for value, point in system.roots(factor)]
         by_argument = cmp_to_key(_is_later)
         others = sorted(

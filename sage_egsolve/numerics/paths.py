@@ -8,16 +8,15 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..arithmetic.enclosures import ball
+from ..errors import NoBasis
 from ..limits import Limits
-from ..sage_types import BallMatrix, Bound, RationalNumber, Scalar
+from ..sage_types import BallMatrix, Bound, Scalar
+from .bases import Basis, Germ
+from .irregular.basis import IrregularBasis
 from .matrices import BOUNDS, ball_matrix, least
 from .plane import Pole, System
-from .points import IMAGINARY_UNIT, End, Point, dyadic_below
-from .singular.basis import Germ, LocalBasis
-
-
-def along(start: Point, end: Point, part: RationalNumber) -> Point:
-    return start if part == 0 else end if part == 1 else start + (end - start) * part
+from .points import IMAGINARY_UNIT, End, Point, along, dyadic_below
+from .singular.basis import LocalBasis
 
 
 def poles_between(system: System, start: Point, end: Point) -> list[Pole]:
@@ -84,22 +83,24 @@ def far_point(start: Point, end: End, reach: Bound) -> Point:
     return start + side * dyadic_below(lacking * 9 / 8)
 
 
-def turns(start: Point, end: Point) -> int:
-    """1 or −1 if the segment leaves the principal branch of log, counterclockwise or clockwise; and otherwise 0."""
-    sides = [point.imag_sign or int(point.real_sign < 0) for point in (start, end)]
-    return sides[0] if sides[0] * sides[1] < 0 and (end / start).imag_sign == sides[0] else 0
-
-
 @dataclass(frozen=True)
 class Stop:
     """An end of a path. At a pole the coordinates are those in ``basis``, and elsewhere they are the values of Y."""
 
     place: Point | End
-    basis: LocalBasis | None
+    basis: Basis | None
+
+    @property
+    def regular(self) -> LocalBasis | None:
+        return self.basis if isinstance(self.basis, LocalBasis) else None
 
     def leading_monomials(self, system: System, limits: Limits) -> list[tuple[Scalar, int, int]]:
         """As (exponent, power of log, component)."""
-        return self.basis.leading_monomials(limits) if self.basis else [(QQ(k), 0, j) for k, j in sorted(system.states)]
+        return (
+            self.basis.leading_monomials(limits)
+            if isinstance(self.basis, LocalBasis)
+            else [(QQ(k), 0, j) for k, j in sorted(system.states)]
+        )
 
     def coordinates(self, system: System, germ: Germ, limits: Limits) -> list[Scalar]:
         """The exact numbers that fix a solution here."""
@@ -123,22 +124,15 @@ class Stop:
         return system.from_canonical(self.place, bits, is_inverse)
 
 
-class Irregular(ValueError):
-    def __init__(self, place: Point | End, is_start: bool) -> None:
-        super().__init__(
-            f"{place} is an irregular singular point: its series diverge in general, and no bound for them is known; "
-            "begin or end the path at an ordinary or a regular singular point"
-        )
-        self.is_start = is_start
-
-
 def stop_at(
     system: System, place: Point | End, limits: Limits, beside: Point | None = None, is_end: bool = False
 ) -> Stop:
     basis = system.basis_at(place, beside, is_end, limits)
-    if basis and not basis.is_complete:
-        raise Irregular(place, not is_end)
-    return Stop(place, basis)
+    if basis is None or basis.is_complete:
+        return Stop(place, basis)
+    if (irregular := system.irregular_at(place, limits)) is None:
+        raise NoBasis(f"{place} is an irregular singular point, where a sum needs rational coefficients", is_end)
+    return Stop(place, irregular.facing(place, beside))
 
 
 @dataclass(frozen=True)
@@ -162,6 +156,10 @@ def _first_point(stop: Stop, beside: Point) -> Point:
         return stop.place
     assert stop.basis is not None
     reach = BOUNDS.one() if stop.basis.radius is None else 2 / stop.basis.radius
+    if isinstance(stop.basis, IrregularBasis):
+        # Each step counts out there.
+        is_beyond = not beside.is_zero and beside.length > reach and (beside * stop.place.side).real_sign >= 0
+        return beside if is_beyond else far_point(beside, stop.place, reach)
     # The branches of analytic coefficients were checked close to the direction of the end.
     is_slanted = stop.place.side and not stop.basis.takes_stand_ins and beside.imag_sign
     return far_point(beside, stop.place, reach.max(beside.length * 16) if is_slanted else reach)
@@ -208,7 +206,7 @@ def _route(system: System, places: list[Point | End], limits: Limits) -> Route:
         _require_clear(system, start, points, end, places)
     cleared = points[:1]
     for (first, second), names in zip(pairwise(points), pairwise(places)):
-        cleared += clear_segment(system, first, second, names, limits)
+        cleared += [second] if first is second else clear_segment(system, first, second, names, limits)
     return Route(start, cleared, end)
 
 

@@ -16,6 +16,7 @@ from .operators import DiscOperator
 from .points import End, Point, doubled
 
 if TYPE_CHECKING:
+    from .irregular.basis import IrregularBasis
     from .singular.basis import LocalBasis
 
 FIRST_BITS = 64
@@ -46,7 +47,7 @@ class System(Results, ABC):
     size: int
     states: list[tuple[int, int]]
     operator: DiscOperator
-    knows_its_poles = True
+    knows_its_poles = is_rational = has_real_gauge = True
 
     def __init__(self) -> None:
         super().__init__()
@@ -55,6 +56,10 @@ class System(Results, ABC):
     @abstractmethod
     def basis_at(self, place: Point | End, beside: Point | None, is_end: bool, limits: Limits) -> "LocalBasis | None":
         """At a singular point, which a path leaves or reaches by the point ``beside``."""
+
+    @abstractmethod
+    def irregular_at(self, place: Point | End, limits: Limits) -> "IrregularBasis | None":
+        """At a point whose regular solutions are not all; ``None`` unless the coefficients are rational."""
 
     @abstractmethod
     def output(self, point: Point, shown: list[int], bits: int, derivative: int = 0) -> BallMatrix:
@@ -73,6 +78,10 @@ class System(Results, ABC):
     def is_clear(self, corners: list[Ball]) -> bool:
         """Whether a triangle is sure to hold no such point."""
         return True
+
+    def from_states(self, point: Point, bits: int) -> BallMatrix:
+        """To Y, at an ordinary point."""
+        return ball_matrix(bits, self.size, self.size, 1)
 
     def from_taylor_terms(self, point: Point, bits: int, is_inverse: bool = False) -> BallMatrix:
         """From those of the states, in increasing order, to Y at an ordinary point; or back."""

@@ -129,11 +129,23 @@ class Point:
 IMAGINARY_UNIT = Point.of(QQbar.gen())
 
 
+def along(start: Point, end: Point, part: RationalNumber) -> Point:
+    return start if part == 0 else end if part == 1 else start + (end - start) * part
+
+
+def turns(start: Point, end: Point) -> int:
+    """1 or −1 if the segment leaves the principal branch of log, counterclockwise or clockwise; and otherwise 0."""
+    sides = [point.imag_sign or int(point.real_sign < 0) for point in (start, end)]
+    return sides[0] if sides[0] * sides[1] < 0 and (end / start).imag_sign == sides[0] else 0
+
+
 class End:
     """The point at infinity, as the end of a horizontal ray, or with ``side`` 0 of one that points away from 0."""
 
     def __init__(self, side: int, name: str | None = None) -> None:
         self.side = side
+        # On the negative axis the argument of 1/x is π, or else −π.
+        self.has_branches_of_x = False
         self._name = name or ("Infinity", "+Infinity", "-Infinity")[side]
 
     def __str__(self) -> str:

@@ -3,10 +3,14 @@
 from dataclasses import replace
 
 from ..errors import LimitError
+from ..expressions.meanings import Meanings
 from ..limits import Limits
+from .irregular.basis import IrregularBasis
+from .irregular.source import Source
 from .plane import Pole
 from .points import End, Point
 from .singular.basis import LocalBasis
+from .singular.fields import site
 from .singular.scalar import ScalarBasis, place_of
 from .singular.systems import SystemBasis
 from .system import ExactSystem
@@ -22,6 +26,18 @@ class RationalSystem(ExactSystem):
     def basis_at(self, place: Point | End, beside: Point | None, is_end: bool, limits: Limits) -> LocalBasis | None:
         pole = self.infinity if isinstance(place, End) else self.pole_at(place)
         return self.basis(pole, limits) if pole else None
+
+    def irregular_at(self, place: Point | End, limits: Limits) -> IrregularBasis:
+        pole = self.infinity if isinstance(place, End) else self.pole_at(place)
+        assert pole is not None
+
+        def build() -> IrregularBasis:
+            at = site(self, pole)
+            slope = at.functions.gen() if pole.point else -1 / at.functions.gen()
+            rows = [{j: slope * at.moved_function(c) for j, c in enumerate(row) if c} for row in self.form.M.rows()]
+            return IrregularBasis(Source(self, pole, 1, at.problem, rows, Meanings()), limits)
+
+        return self.once(("irregular", pole), build)
 
     def cheap_basis(self, pole: Pole, limits: Limits) -> LocalBasis | None:
         needs_field = not self.is_scalar or place_of(self, pole).lowest is None

@@ -15,6 +15,7 @@ from ..local.moved import moved_problem
 from ..sage_types import BallMatrix, Scalar
 from .accuracy import Pass
 from .ends import Undecided, Wanted
+from .irregular.basis import IrregularBasis
 from .matrices import ball_matrix
 from .operators import ball_polynomial
 from .points import Point
@@ -27,7 +28,9 @@ def rational_values(
 ) -> Callable[[Pass], list[BallMatrix]]:
     """``exact`` has a list of coordinates for each solution. Unless all are rational, raise ``Undecided``."""
     start, end = journey.start.place, journey.end.place
-    if not (isinstance(start, Point) and isinstance(end, Point) and start.exact is not None):
+    if isinstance(journey.start.basis, IrregularBasis) or not (
+        isinstance(start, Point) and isinstance(end, Point) and start.exact is not None
+    ):
         raise Undecided
     local, spell = moved_problem(system.local, start.exact).working(), Meanings()
     basis = rational_solutions(local, limits).vectors(local.terms.field, local.terms.field)

@@ -3,6 +3,7 @@
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.embeddings import complex_value
+from ..arithmetic.enclosures import is_real_field
 from ..arithmetic.fields import is_algebraic_closure, is_parametric, names_in
 from ..closed_forms.first_order import first_order_form
 from ..local.problem import LocalProblem
@@ -55,7 +56,7 @@ class ExactSystem(System):
         super().__init__()
         self.local = local.working()
         self.field, self.is_scalar = self.local.terms.field, self.local.terms.size == 1
-        form = first_order_form(self.local.terms)
+        self.form = form = first_order_form(self.local.terms)
         self.states, self.size = form.states, len(form.states)
         self.infinity = Pole(None)
         if not self.size:
@@ -63,7 +64,7 @@ class ExactSystem(System):
         factors = distinct_factors([c.denominator() for own in (form.M, form.T) for c in own.list() if c])
         self._gauge = None if self.is_scalar else simplified(form.M, factors)
         self._M, self.unknowns = (self._gauge.M, form.T * self._gauge.forth) if self._gauge else (form.M, form.T)
-        self._outputs = [self.unknowns]
+        self._outputs, self.has_real_gauge = [self.unknowns], self._gauge is None or is_real_field(self.field)
         rows = [_scalar_row(self._M)] if self.is_scalar else [_first_order_row(self._M, i) for i in range(self.size)]
         self.operator = PolynomialOperator(rows)
         leads = list({row[i][-1].monic() for i, row in enumerate(rows)})
@@ -95,15 +96,14 @@ class ExactSystem(System):
             self._outputs.append(self._outputs[-1].derivative() + self._outputs[-1] * self._M)
         return _at(self._outputs[derivative].matrix_from_rows(shown), point, bits)
 
+    def from_states(self, point: Point, bits: int) -> BallMatrix:
+        return _at(self._gauge.back, point, bits) if self._gauge else super().from_states(point, bits)
+
     def from_taylor_terms(self, point: Point, bits: int, is_inverse: bool = False) -> BallMatrix:
         scaling = super().from_taylor_terms(point, bits, is_inverse)
         if self._gauge is None:
             return scaling
-        return (
-            scaling * _at(self._gauge.forth, point, bits)
-            if is_inverse
-            else _at(self._gauge.back, point, bits) * scaling
-        )
+        return scaling * _at(self._gauge.forth, point, bits) if is_inverse else self.from_states(point, bits) * scaling
 
 
 def exact_point(value: Scalar) -> Point:

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 
-from ..errors import NoBound
-from ..sage_types import BallMatrix
+from sage.symbolic.ring import SR
+
+from ..sage_types import BallMatrix, Expression, Scalar
 from .accuracy import Goal, Pass, accurately
+from .bases import Germ
 from .ends import Undecided, Wanted, limits_at
+from .irregular.basis import IrregularBasis
 from .matrices import ball_matrix
-from .paths import Irregular
 from .plane import System
 from .points import End, Point
 from .rational import RationalSystem
 from .rational_values import rational_values
-from .singular.basis import Germ
 from .transitions import Journey, geometry_of
 from .visits import chains
 
@@ -20,28 +21,59 @@ from .visits import chains
 Germs = Callable[[list[Point | End]], list[Germ]]
 
 
-class _Trip:
-    """One path, with values at some of its last points."""
+def _is_zero(value: Scalar | Expression) -> bool:
+    return bool(value.is_trivial_zero() if value.parent() is SR else not value)
+
+
+class Trip:
+    """
+    One path, with values at some of its last points.
+
+    If it ``is_lenient``, the sums at an irregular start may be off by those that their series leave open.
+    """
 
     def __init__(
-        self, system: System, way: list[Point | End], targets: list[Point | End], germs: Germs, goal: Goal
+        self,
+        system: System,
+        way: list[Point | End],
+        targets: list[Point | End],
+        germs: Germs,
+        goal: Goal,
+        is_lenient: bool = False,
     ) -> None:
         self._system, self._goal, self._path = system, goal, [*way, *targets]
         self._marked = [target for target in targets[:-1] if isinstance(target, Point)]
         with geometry_of([*way, targets[-1]]):
-            try:
-                self._journey = Journey(system, self._path, goal.limits)
-            except Irregular as error:
-                raise (
-                    NoBound(f"{way[0]} is an irregular singular point, where it may diverge")
-                    if error.is_start
-                    else error
-                ) from None
-            self._exact = [self._journey.start.coordinates(system, germ, goal.limits) for germ in germs(self._path)]
+            self._journey = journey = Journey(system, self._path, goal.limits)
+            self._exact = [journey.start.coordinates(system, germ, goal.limits) for germ in germs(self._path)]
+        if isinstance(basis := journey.start.basis, IrregularBasis):
+            basis.wanted = [k for k, row in enumerate(zip(*self._exact)) if not all(map(_is_zero, row))]
+            basis.is_lenient = is_lenient
+        if journey.routes and isinstance(basis := journey.end.basis, IrregularBasis):
+            basis.is_lenient = True
+
+    def open_solutions(self) -> tuple[list[int], NotImplementedError | None]:
+        """Those whose weights in another solution it does not fix, and why."""
+        basis = self._journey.start.basis
+        if not (isinstance(basis, IrregularBasis) and (places := basis.open_coordinates())):
+            return [], None
+        found = [k for k, own in enumerate(self._exact) if not all(_is_zero(own[place]) for place in places)]
+        return found, basis.refusal("a solution does not fix this constant")
+
+    def at_start(self, attempt: Pass) -> BallMatrix:
+        return self._journey.start.carried(self._system, self._exact, attempt.kept_bits, attempt.limits)
+
+    def states(self, states: list[tuple[int, int]], attempt: Pass) -> BallMatrix:
+        """Some derivatives of the unknowns, as (order, unknown), at an ordinary end."""
+        journey, bits, start = self._journey, attempt.kept_bits, self.at_start(attempt)
+        assert isinstance(journey.end.place, Point)
+        rows = [c for order, j in states for c in self._system.output(journey.end.place, [j], bits, order).list()]
+        last = journey.matrices(attempt)[-1] * start if journey.routes else start
+        return ball_matrix(bits, len(states), self._system.size, rows) * last
 
     def _values(self, wanted: Wanted, attempt: Pass) -> list[BallMatrix]:
         system, journey, end, bits = self._system, self._journey, self._journey.end, attempt.kept_bits
-        start = journey.start.carried(system, self._exact, bits, attempt.limits)
+        start = self.at_start(attempt)
         *marked, last = (
             [matrix * start for matrix in journey.matrices(attempt, self._marked)] if journey.routes else [start]
         )
@@ -81,9 +113,9 @@ def values(
             lambda own: [ball_matrix(own.kept_bits, len(wanted.components), count, 0)] * len(targets), goal
         )
     with geometry_of([*way, *targets[:3]]):
-        groups = chains(system, way[-1], targets, goal.limits) if targets[1:] else [[0]] * len(targets)
+        groups = chains(system, way[-1], targets, goal) if targets[1:] else [[0]] * len(targets)
     # A bad path is refused before any sum is taken.
-    trips = [_Trip(system, way, [targets[k] for k in group], germs, goal) for group in groups]
+    trips = [Trip(system, way, [targets[k] for k in group], germs, goal) for group in groups]
     found = {
         k: value for group, trip in zip(groups, trips) for k, value in zip(group, trip.values(wanted), strict=True)
     }

@@ -8,9 +8,9 @@ import numpy
 
 from ..limits import Limits
 from ..sage_types import Ball
-from .paths import turns
+from .accuracy import Goal, bits_for
 from .plane import Pole, System
-from .points import End, Point
+from .points import End, Point, turns
 
 _BITS = 256
 
@@ -38,6 +38,16 @@ class _Fan:
         self._system, self._corner, self._limits = system, corner, limits
         self._own = system.pole_at(corner) if isinstance(corner, Point) else None
         self._is_singular = isinstance(corner, Point) and not system.is_ordinary(corner)
+        self._irregular = None
+        if system.is_rational and (basis := system.basis_at(corner, None, False, limits)) and not basis.is_complete:
+            self._irregular = system.irregular_at(corner, limits)
+
+    def is_far(self, point: Point, bits: int) -> bool:
+        """Near an irregular corner, the way from one point to the next is longer than that from the corner."""
+        corner = self._corner
+        if self._irregular is None or (isinstance(corner, End) and point.is_zero):
+            return False
+        return self._irregular.is_far(Point.of(1) / point if isinstance(corner, End) else point - corner, bits)
 
     def _is_harmless(self, pole: Pole) -> bool:
         basis = self._system.cheap_basis(pole, self._limits)
@@ -56,6 +66,9 @@ class _Fan:
         else:
             corners.append(corner.ball(_BITS))
             is_acute = ((corners[0] - corners[2]) * (corners[1] - corners[2]).conjugate()).real() > 0
+            # Another direction may have other sums.
+            if self._irregular and not ((corners[0] - corners[2]) * (corners[1] - corners[2]).conjugate()).is_real():
+                return False
             if not is_acute or (self._is_singular and turns(first - corner, second - corner)):
                 return False
         if not self._system.is_clear(corners):
@@ -79,15 +92,20 @@ def _threaded(fan: _Fan, origin: complex, places: dict[int, complex], targets: l
         yield chain
 
 
-def chains(system: System, corner: Point | End, targets: list[Point | End], limits: Limits) -> list[list[int]]:
+def chains(system: System, corner: Point | End, targets: list[Point | End], goal: Goal) -> list[list[int]]:
     """The places of the ``targets``, in groups. A path may go from the corner through those of a group in turn."""
     places = {k: complex(p.ball(64)) for k, p in enumerate(targets) if isinstance(p, Point) and system.is_ordinary(p)}
-    places = {k: z for k, z in places.items() if abs(z) < 1e150}
-    found, fan = [[k] for k in range(len(targets)) if k not in places], _Fan(system, corner, limits)
+    fan, points, bits = (
+        _Fan(system, corner, goal.limits),
+        cast(list[Point], targets),
+        bits_for(goal.digits, goal.limits),
+    )
+    places = {k: z for k, z in places.items() if abs(z) < 1e150 and not fan.is_far(points[k], 2 * bits + 100)}
+    found = [[k] for k in range(len(targets)) if k not in places]
     farthest = max(map(abs, places.values()), default=1)
     origin = complex(corner.ball(64)) if isinstance(corner, Point) else (corner.side or 1) * 2 * farthest
     # A real value that is reached by a complex point would get an imaginary radius.
     for is_real in (True, False):
         own = {k: z for k, z in places.items() if (not z.imag and not origin.imag) == is_real}
-        found += _threaded(fan, origin, own, cast(list[Point], targets))
+        found += _threaded(fan, origin, own, points)
     return found

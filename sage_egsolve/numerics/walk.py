@@ -11,9 +11,8 @@ from ..sage_types import BallMatrix, Bound, RationalNumber
 from .discs import Surroundings, accurate, disc_through, distance
 from .engine.control import Summation, TooLong
 from .matrices import BOUNDS, RunningProduct, ball_matrix, least, log2
-from .paths import along, turns
 from .plane import Pole, System
-from .points import Point, dyadic_below
+from .points import Point, along, dyadic_below, turns
 from .short import as_gaussian, as_short, near
 from .singular.basis import LocalBasis
 

@@ -1,14 +1,17 @@
 """The methods of an operator for certified numbers."""
 
 from ...analytic.translation import NoSeries
-from ...errors import Blocked, NoBound
+from ...errors import NoBound, plain_errors
 from ...evaluation.certified import any_system_of, system_of
 from ...limits import Limits
+from ...numerics.accuracy import Goal, bits_for
+from ...numerics.irregular.phenomenon import formal_monodromy, stokes_matrices
 from ...numerics.monodromy import monodromy_matrices
 from ...numerics.plane import System
+from ...numerics.points import Point
 from ...numerics.rational import RationalSystem
-from ...numerics.transitions import read_path, transition_matrix
-from ...sage_types import Argument, BallMatrix, Scalar
+from ...numerics.transitions import geometry_of, read_path, transition_matrix
+from ...sage_types import Argument, BallMatrix, Expression, Scalar
 from ..rows import OperatorRows
 
 
@@ -21,8 +24,8 @@ def _any_system(operator: OperatorRows, limits: Limits) -> System:
         return numeric_system(operator, limits)
     try:
         return any_system_of(operator._local, limits, True)
-    except NoSeries as error:
-        raise ValueError(*error.args) from None
+    except NoSeries:
+        raise
     except NoBound:
         raise TypeError(
             "certified numbers need polynomial or rational coefficients, or symbolic expressions, but this operator has a "
@@ -37,13 +40,14 @@ class NumericalMethods(OperatorRows):
 
         INPUT:
 
-        - ``path`` -- a list of points, joined by straight lines. Its ends may be regular singular points. ``Infinity``
+        - ``path`` -- a list of points, joined by straight lines. Its ends may be singular points. ``Infinity``
           and ``-Infinity`` are reached horizontally, and ``unsigned_infinity`` on the ray that points away from 0.
         - ``digits`` -- each radius is at most `10^{-\mathrm{digits}} \max(1, |\mathrm{value}|)`
         - ``limits`` -- see :ref:`limits`
 
         OUTPUT: the `T` with (coordinates at the end) = `T` (coordinates at the start). The basis at a point ``p`` is
-        ``self.at(p).regular_solutions()``, with the principal branches of log and powers of its local variable.
+        ``self.at(p).formal_solutions()``, with the principal branches of log and powers of its local variable. At an
+        irregular point it stands for its sums in the direction of the path; see :ref:`irregular`.
 
         ALGORITHM:
 
@@ -60,10 +64,8 @@ class NumericalMethods(OperatorRows):
             (True, True)
         """
         checked = Limits.from_keywords(limits)
-        try:
+        with plain_errors():
             return transition_matrix(_any_system(self, checked), read_path(path, self._critical), digits, checked)
-        except (Blocked, NoBound) as error:
-            raise ValueError(*error.args) from None
 
     def monodromy_matrices(self, base: Argument = 0, digits: int = 15, **limits: int) -> dict[Scalar, BallMatrix]:
         r"""
@@ -90,3 +92,51 @@ class NumericalMethods(OperatorRows):
         checked = Limits.from_keywords(limits)
         system, point = numeric_system(self, checked), read_path([base], self._critical)[0]
         return monodromy_matrices(system, self._local.singular_factors(), point, digits, checked)
+
+    def stokes_matrices(self, digits: int = 15, **limits: int) -> dict[Expression, BallMatrix]:
+        r"""
+        Return a dictionary from each singular direction at 0 to its Stokes matrix.
+
+        The directions are arguments of `x` in `(-\pi, \pi]`, in increasing order. A matrix `S` acts on the coordinates in
+        the sums of ``formal_solutions()``: (those just after) = `S` (those just before), counterclockwise. So the
+        monodromy in the sums just after `-\pi` is :meth:`formal_monodromy` times the product from the last to the first.
+
+        The differences of the exponential parts must have one degree; see :ref:`irregular`.
+
+        EXAMPLES:
+
+        Airy's equation at infinity::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: S = (A.D()^2 - x).at(Infinity).stokes_matrices()
+            sage: list(S)
+            [-2/3*pi, 0, 2/3*pi]
+            sage: S[0][0, 1].overlaps(CBF(I)), S[0][1, 0]
+            (True, 0)
+        """
+        checked, origin = Limits.from_keywords(limits), Point.of(0)
+        system, goal = numeric_system(self, checked), Goal(digits, checked)
+        bits_for(digits, checked)
+        with geometry_of([origin]):
+            basis = system.basis_at(origin, None, False, checked) if system.size else None
+            return (
+                stokes_matrices(system.irregular_at(origin, checked), goal) if basis and not basis.is_complete else {}
+            )
+
+    def formal_monodromy(self, digits: int = 15, **limits: int) -> BallMatrix:
+        r"""
+        Return the matrix of `x \to x e^{2\pi i}` on the coordinates in the basis ``formal_solutions()``.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: R.<x> = QQ[]
+            sage: A.<theta> = ThetaAlgebra(R)
+            sage: (A.D()^2 - x).at(Infinity).formal_monodromy()
+            [     0 1.0...*I]
+            [1.0...*I      0]
+        """
+        checked = Limits.from_keywords(limits)
+        return formal_monodromy(numeric_system(self, checked).local, Goal(digits, checked))

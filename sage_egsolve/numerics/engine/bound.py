@@ -62,7 +62,9 @@ def _moments(sweep: Sweep, start: int = 0) -> dict[int, list[int]]:
     """
     operator, powers = sweep.operator, range(sweep.operator.order + 1)
     if not operator.is_wide:
-        return {i: [total * operator.reach(sweep.count, True) ** e for e in powers] for i, total in totals(sweep).items()}
+        return {
+            i: [total * operator.reach(sweep.count, True) ** e for e in powers] for i, total in totals(sweep).items()
+        }
     # In the adjoint a term meets the arguments of all later indices.
     lead = 1 if operator.lift is None else operator.reach(0, True)
     first = first_error(sweep) if start < sweep.known else 0

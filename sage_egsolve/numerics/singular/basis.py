@@ -1,7 +1,7 @@
 """The basis at a regular singular point, and its values in the disc of convergence."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import permutations
@@ -9,14 +9,12 @@ from itertools import permutations
 from sage.arith.misc import factorial
 from sage.rings.rational_field import QQ
 
-from ...arithmetic.enclosures import ball, balls, radius
+from ...arithmetic.enclosures import balls, radius
 from ...arithmetic.factors import as_integer, as_rational
-from ...expressions.meanings import Meanings
 from ...limits import Limits
 from ...local.classes import Member, SolutionClass
-from ...local.log_series import LogSeries
-from ...local.problem import Results
 from ...sage_types import Ball, BallMatrix, Bound, Expression, Scalar
+from ..bases import Basis, Germ, LocalValue
 from ..engine.control import Summation
 from ..engine.enclosure import Enclosure
 from ..engine.expansion import Expansion, Family, FirstTerms, paired
@@ -24,9 +22,6 @@ from ..matrices import BOUNDS, ball_matrix, block_diagonal, common_precision, lo
 from ..operators import DiscOperator
 from ..plane import Pole, System
 from ..points import Point, dyadic_below
-
-# A solution, by its coefficient of t^exponent·log(t)^k in a component, in the local variable at the start.
-Germ = Callable[[Scalar | Expression, int, int], Scalar | Expression]
 
 # Points share an expansion while the solutions lose at most so many bits between them.
 _SHARED_BITS = 16
@@ -80,33 +75,24 @@ def _power(exponent: Ball, powers: list[BallMatrix], log: Ball, whole: Ball | No
     return total
 
 
-class LocalBasis(Results, ABC):
+class LocalBasis(Basis):
     """
     The regular solutions at a pole, as G(t)·t^R in its local variable t.
 
     Matrices have a column for each head of the ``classes``, class by class. At an irregular point there are none.
     """
 
-    # The variable is side·t, or its root of that order.
-    side = ramification = 1
-    # Whether a point just beside the path may stand for one on it, even across the cut.
-    takes_stand_ins = True
+    # The series are in the root of this order of the variable.
+    ramification = 1
 
     def __init__(self, system: System, pole: Pole, classes: list[SolutionClass]) -> None:
-        super().__init__()
-        self.system, self.pole, self.classes = system, pole, classes
+        super().__init__(system, pole)
+        self.classes = classes
         self._by_class = [Member(owner, leading) for owner in classes for leading in owner.space.heads]
 
     @cached_property
-    def radius(self) -> Bound | None:
-        """Of a disc in t that holds no other singular point; ``None`` for the whole plane."""
+    def radius(self) -> Bound | None:  # type: ignore[override]
         return self.system.radius(self.pole)
-
-    def ball(self, value: Scalar, bits: int) -> Ball:
-        return ball(value, bits)
-
-    def spelled(self, value: Scalar) -> Expression:
-        return Meanings().alone(value)
 
     def rough(self, value: Scalar) -> Ball:
         """With a radius far below 1, however large the number is."""
@@ -144,16 +130,8 @@ class LocalBasis(Results, ABC):
         """The exponents and the leading monomials of the canonical basis, in its order."""
 
     @abstractmethod
-    def from_canonical(self, bits: int, limits: Limits, is_inverse: bool = False) -> BallMatrix:
-        """From coordinates in the canonical basis to those in this one, or back."""
-
-    @abstractmethod
     def has_logarithms(self, limits: Limits) -> bool:
         """Decided exactly."""
-
-    @abstractmethod
-    def endings(self, derivative: int, bits: int, limits: Limits) -> tuple[list[tuple[Member, LogSeries]], BallMatrix]:
-        """Exact series whose terms decide the limits of that derivative; and from coordinates in this basis to theirs."""
 
     @property
     def is_complete(self) -> bool:
@@ -236,7 +214,7 @@ class LocalBasis(Results, ABC):
             return self._powers(-log, ~point, limits) * enclosure.inverse(bits) * self._gauge(point, log, True)
         return self._gauge(point, log, False) * enclosure.matrix(bits) * self._powers(log, point, limits)
 
-    def _together(self, points: Sequence[Point], summation: Summation) -> list["LocalValue"]:
+    def _together(self, points: Sequence[Point], summation: Summation) -> list[LocalValue]:
         """The first is about the farthest."""
         h, longest = points[0], BOUNDS(max(t.length.upper() for t in points))
         if not all(other.length < h.length for other in points[1:]):
@@ -249,7 +227,7 @@ class LocalBasis(Results, ABC):
         enclosures = summation(expand, self._local().operator.order).enclosures
         return [LocalValue(partial(self._value, t, own, summation)) for t, own in zip(points, enclosures)]
 
-    def values(self, points: Sequence[Point], summation: Summation) -> list["LocalValue"]:
+    def values(self, points: Sequence[Point], summation: Summation) -> list[LocalValue]:
         """At some values of t well within the disc of convergence, with the principal branches."""
         heights = [log2(t.length) for t in points]
         pending, found = sorted(range(len(points)), key=lambda k: -heights[k]), dict[int, LocalValue]()
@@ -259,18 +237,3 @@ class LocalBasis(Results, ABC):
             found |= dict(zip(group, self._together([points[k] for k in group], summation)))
             pending = pending[len(group) :]
         return [found[k] for k in range(len(points))]
-
-
-@dataclass(frozen=True)
-class LocalValue:
-    """Y for the basis at a pole, and its inverse; each is formed when it is asked for."""
-
-    _form: partial[BallMatrix]
-
-    @cached_property
-    def matrix(self) -> BallMatrix:
-        return self._form(False)
-
-    @cached_property
-    def inverse(self) -> BallMatrix:
-        return self._form(True)

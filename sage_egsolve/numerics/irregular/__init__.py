@@ -1,0 +1,1 @@
+"""The sums of the formal solutions at an irregular singular point."""
