@@ -19,6 +19,10 @@ from sage.all import (
     airy_bi_prime,
     arccosh,
     arccot,
+    arccsc,
+    arccsch,
+    arcsec,
+    arcsech,
     arcsin,
     arcsinh,
     arctan,
@@ -37,6 +41,7 @@ from sage.all import (
     elliptic_kc,
     erf,
     erfi,
+    euler_gamma,
     exp,
     fresnel_sin,
     function,
@@ -310,6 +315,34 @@ def test_singular_leading_matrices():
     assert holds(sol.evaluate(2, 30), [true(exp(x) * (1 - cos(x)), 2), C(2).cos()], 30)
 
 
+@pytest.mark.parametrize("f", [arcsec(x - 2), arccsc(x - 2), arccsch(x - 2), arcsech(x - 2 + I)], ids=str)
+def test_a_reduction_differentiates_on_the_left_too(f):
+    """Sage's own derivatives of these have the wrong sign there."""
+    z, step = q("1/2"), q(10) ** -30
+    _, slope = desolve_series([u == f, v == u.diff(x)], [u, v], prec=1).evaluate(z)
+    assert abs(C(slope) - (true(f, z + step) - true(f, z)) / step) < q(10) ** -14
+
+
+def test_rewritten_functions_keep_their_branches():
+    # The product has the solution 1/(1 + arcsinh(x)).
+    A = ThetaAlgebra(LazyPowerSeriesRing(QQ, "x"))
+    assert holds(
+        (A.D() * A(1 + arccsch(1 / x))).transition_matrix([-q("1/2"), -1]),
+        [(1 - C(q("1/2")).arcsinh()) / (1 - C(1).arcsinh())],
+        15,
+    )
+    f = bessel_J(q("1/3"), exp(x))
+    with pytest.raises(ValueError, match=r"branch cut.*bessel_J.* at x = 0 \+ 3.14159"):
+        desolve_series(y.diff(x) == f, y, ics=[0, 0], prec=1).evaluate(4 * I)
+    # The integrands have the period 2πi.
+    for g, end in ((f, 1), (arccosh(exp(x) - 1), log(2))):
+        own, moved = (
+            desolve_series(y.diff(x) == g, y, ics=[log(3) + turn, 0], prec=1).evaluate(end + turn, 5)
+            for turn in (0, 2 * pi * I)
+        )
+        assert moved.overlaps(own)
+
+
 def test_a_zero_test_that_cannot_be_made_is_named():
     secret = airy_ai(x) * airy_bi_prime(x) - airy_ai(x).diff(x) * SR("airy_bi(x)") - 1 / pi
     with pytest.raises(ValueError, match="test for zero that cannot be made"):
@@ -341,6 +374,29 @@ def test_operators_keep_their_formulas():
     )
     with pytest.raises(TypeError, match="lazy series without a formula"):
         (D - A.base_ring().gen().exp()).transition_matrix([0, 1])
+
+
+def test_the_canonical_basis_at_a_branch_point():
+    A = ThetaAlgebra(LazyPowerSeriesRing(QQ, "x"))
+    D, w = A.D(), 4 * (1 + x) ** q("3/4") / 3
+    # It begins with log(x + 1) and 1.
+    basis = [(2 * pi * bessel_Y(0, w) - 4 * (log(q("2/3")) + euler_gamma) * bessel_J(0, w)) / 3, bessel_J(0, w)]
+    truth = matrix([[true(f.diff(x, k), 0) for f in basis] for k in (0, 1)])
+    L = (1 + x) * D**2 + D + A(sqrt(1 + x))
+    assert holds(L.transition_matrix([-1, 0]), truth, 15) and holds(L.transition_matrix([0, -1]), ~truth, 15)
+    constant = A.first_order_system([[0, sqrt(1 + x)], [0, 0]])
+    assert holds(constant.transition_matrix([-1, 0]), [C(1), C(2) / 3, C(0), C(1)], 15)
+    assert holds((D - A(1 / sqrt(1 - x**2))).transition_matrix([0, 1]), [true(exp(pi / 2), 0)], 15)
+
+
+def test_a_singular_end_in_each_direction():
+    """Only the ray on the cut is refused."""
+    for turn, z in product([1, I, -1], [-1 + I, -1 - I, 1 + I, 1 - I]):
+        equation, truth = y.diff(x) == sqrt(turn * x) * y, true(exp(2 * x * sqrt(turn * x) / 3), z)
+        assert holds(desolve_series(equation, y, ics=[0, 1], prec=1).evaluate(z, 3), truth, 3)
+        assert holds(desolve_series(equation, y, ics=[z, 1], prec=1).evaluate(0, 3), ~truth, 3)
+    sol = desolve_series(y.diff(x) == x ** q("-3/2"), y, ics=[-1 - I, 0], prec=1)
+    assert holds(sol.evaluate(unsigned_infinity), true(2 / sqrt(x), -1 - I), 15)
 
 
 def test_the_canonical_basis_of_a_system_with_unequal_orders():

@@ -9,7 +9,7 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..arithmetic.enclosures import ball, balls
-from ..arithmetic.factors import as_rational
+from ..arithmetic.factors import as_integer, as_rational
 from ..arithmetic.fields import is_parametric
 from ..arithmetic.series import Series
 from ..expressions.deciding import is_zero, real_sign
@@ -19,7 +19,7 @@ from ..local.log_series import LogSeries
 from ..numerics.bases import Germ, LocalValue
 from ..numerics.engine.control import Summation
 from ..numerics.engine.expansion import Expansion
-from ..numerics.matrices import BOUNDS, ball_matrix
+from ..numerics.matrices import BOUNDS, ball_matrix, scaled
 from ..numerics.plane import Pole, System
 from ..numerics.points import Point
 from ..numerics.singular.basis import LocalOperator
@@ -192,12 +192,27 @@ class AnalyticBasis(GaugedBasis):
             else self.once("ordered", lambda: sorted(found, key=cmp_to_key(compare)))
         )
 
+    def from_canonical(self, bits: int, limits: Limits, is_inverse: bool = False) -> BallMatrix:
+        """The canonical basis has the logarithm of the local variable, and this one that of its root."""
+        found, field = super().from_canonical(bits, limits, is_inverse), balls(bits)
+        leading = (member.leading for member in self.members(limits))
+        factors = [field(self.ramification) ** (-log * (j < self._expanded.count)) for _, log, j in leading]
+        ones = [field.one()] * len(factors)
+        return scaled(found, [~c for c in factors], ones) if is_inverse else scaled(found, ones, factors)
+
+    def has_plain_monomials(self, limits: Limits) -> bool:
+        """Whether those that lead the basis are the same on all branches."""
+        return all(
+            not log and as_integer(exponent / self.ramification) is not None
+            for exponent, log, _ in self.leading_monomials(limits)
+        )
+
     def coordinates(self, germ: Germ, limits: Limits) -> list[Scalar | Expression]:
         local, q, found = self._expanded, self.ramification, []
         for member in self.members(limits):
             exponent, (_, log, j) = self.spelled(member.owner.root.value + member.leading[0]), member.leading
             if j < local.count:
-                found.append(q**-log * germ(exponent / q, -log, j))
+                found.append(germ(exponent / q, -log, j))
                 continue
             column, own, power = local.further[j - local.count]
             is_its_term = power == -log and is_zero(exponent - self.spelled(own))

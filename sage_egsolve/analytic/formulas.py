@@ -6,6 +6,7 @@ from ..arithmetic.fields import is_parametric, names_in
 from ..arithmetic.series import Alias, Derivative, Formula, Mapped, Product, Series, Spread, Stream
 from ..expressions.linear_forms import LinearForm
 from ..expressions.meanings import Meanings
+from ..expressions.reciprocals import differentiable
 from ..recurrence.moving import in_d
 from ..recurrence.terms import Terms
 from ..sage_types import Expression
@@ -40,7 +41,7 @@ class _Speller:
         if isinstance(stream, Product):
             return self.series(stream.factors[0]) * self.series(stream.factors[1])
         if isinstance(stream, Derivative):
-            return x * self._stream(stream.stream).diff(x)
+            return x * differentiable(self._stream(stream.stream)).diff(x)
         if isinstance(stream, Spread):
             return self._stream(stream.stream).subs({x: self._meanings(stream.scale) * x**stream.step})
         if isinstance(stream, Mapped):

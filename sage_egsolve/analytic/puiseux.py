@@ -20,17 +20,28 @@ from ..arithmetic.atoms import rational_value
 from ..arithmetic.factors import as_integer
 from ..expressions.constants import Constants
 from ..expressions.expanding import Expander
+from ..expressions.linear_forms import operands_of
 from ..sage_types import Expression, Scalar
 from .nodes import Constant, Lowered, Node, Power, Product, Sum, Variable
 from .translation import QUOTIENTS, Remembered, call, elementary, name_of, require_last_argument, rewritten, whole_power
 
+
+def _root(base: Expression) -> Expression:
+    """Sage takes the root of e^x for e^(x/2), which is another branch."""
+    factors = (
+        f.operands()[0].cosh() + f.operands()[0].sinh() if name_of(f) == "exp" else f
+        for f in operands_of(base, mul_vararg)
+    )
+    return sqrt(SR.one().mul(*factors))
+
+
 # The inverse functions, by logarithms with the same cuts.
 _LOGARITHMIC = {
-    "arcsin": lambda z: -I * log(I * z + sqrt(1 - z**2)),
-    "arccos": lambda z: pi / 2 + I * log(I * z + sqrt(1 - z**2)),
+    "arcsin": lambda z: -I * log(I * z + _root(1 - z**2)),
+    "arccos": lambda z: pi / 2 + I * log(I * z + _root(1 - z**2)),
     "arctan": lambda z: I / 2 * (log(1 - I * z) - log(1 + I * z)),
-    "arcsinh": lambda z: log(z + sqrt(1 + z**2)),
-    "arccosh": lambda z: log(z + sqrt(z + 1) * sqrt(z - 1)),
+    "arcsinh": lambda z: log(z + _root(1 + z**2)),
+    "arccosh": lambda z: log(z + _root(z + 1) * _root(z - 1)),
     "arctanh": lambda z: (log(1 + z) - log(1 - z)) / 2,
 }
 

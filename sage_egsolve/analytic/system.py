@@ -132,7 +132,8 @@ class AnalyticSystem(System):
                     [{j: with_logarithms(c, place.variable) for j, c in row.items()} for row in own]
                     for own in (M, outputs)
                 )
-            constant = {i for i, row in enumerate(M) if not row and not self.states[i][0]}
+            # Further unknowns have no place in a canonical basis.
+            constant = {i for i, row in enumerate(M) if not (row or self.states[i][0] or self._is_canonical)}
             return AnalyticBasis(self, pole, local_system(M, outputs, constant, place, limits), limits)
 
         # Two points may print alike.
@@ -163,17 +164,14 @@ class AnalyticSystem(System):
                 )
             t = Point.of(side) / beside
             # A result at infinity has the principal branches of x.
-            return (
-                side,
-                t.log(BITS).imag(),
-                [-1 if t.real_sign < 0 and not t.imag_sign and not self._is_canonical else 0],
-            )
+            winding = -1 if t.real_sign < 0 and not t.imag_sign and not self._is_canonical else 0
+            return side, t.log(BITS).imag(), [0, -1, 1] if is_end else [winding]
         if beside is None:
             return 1, reals.zero(), [0]
         t = beside - place
         side = -1 if is_end and not self._is_canonical and t.real_sign < 0 else 1
-        is_on_the_cut = side == 1 and t.real_sign < 0 and not t.imag_sign and not self._is_canonical
-        return side, (t * side).log(BITS).imag(), [0, -1] if is_on_the_cut else [0]
+        # A cut between the path and the positive direction is avoided by going round the other way.
+        return side, (t * side).log(BITS).imag(), [0, -1, 1]
 
     def basis_at(self, place: Point | End, beside: Point | None, is_end: bool, limits: Limits) -> AnalyticBasis | None:
         if isinstance(place, Point) and self.is_ordinary(place):
@@ -185,7 +183,10 @@ class AnalyticSystem(System):
         for uses_logarithms in (False, True)[: 1 + has_inverses]:
             try:
                 basis = self._basis(pole, Place(self._variable, origin, side), uses_logarithms, limits)
-                return basis.facing(angles, windings) if basis.is_complete else basis
+                if not basis.is_complete:
+                    return basis
+                may_turn = not self._is_canonical or basis.has_plain_monomials(limits)
+                return basis.facing(angles, windings if may_turn else [0])
             except Singular as error:
                 failures.append(f"the path meets {_described(error)} there")
             except ValueError as error:

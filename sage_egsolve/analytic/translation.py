@@ -42,13 +42,11 @@ def _hypergeometric(upper: list, lower: list, z: Expression) -> Expression:
     return hypergeometric(upper, lower, z, hold=True)
 
 
-def _bessel(sign: int) -> Callable[[Expression, Expression], Expression]:
-    def formula(n: Expression, z: Expression) -> Expression:
-        if (whole := rational_value(n)) is not None and whole in ZZ and whole < 0:
-            return sign**-whole * formula(-n, z)
-        return (z / 2) ** n / gamma(n + 1) * _hypergeometric([], [n + 1], sign * z**2 / 4)
-
-    return formula
+def _bessel(sign: int, n: Expression, z: Expression) -> Expression:
+    """For a symbol z only: Sage takes (e^x)^n for e^(n·x), which is another branch."""
+    if (whole := rational_value(n)) is not None and whole in ZZ and whole < 0:
+        return sign**-whole * _bessel(sign, -n, z)
+    return (z / 2) ** n / gamma(n + 1) * _hypergeometric([], [n + 1], sign * z**2 / 4)
 
 
 _SERIES: dict[str, tuple[SeriesFunction, Avoids | None]] = {
@@ -103,8 +101,6 @@ _REWRITTEN: dict[str, Callable[..., Expression]] = {
         for end in ("", "h")
     },
     "factorial": lambda z: gamma(z + 1),
-    "bessel_J": _bessel(-1),
-    "bessel_I": _bessel(1),
     "elliptic_kc": lambda m: pi / 2 * _hypergeometric([_HALF, _HALF], [1], m),
     "elliptic_ec": lambda m: pi / 2 * _hypergeometric([-_HALF, _HALF], [1], m),
     "hypergeometric_M": lambda a, b, z: _hypergeometric([a], [b], z),
@@ -188,6 +184,9 @@ def call(source: Expression, argument: Node) -> Node:
         )
     if name in ("airy_ai_prime", "airy_bi_prime"):
         return Function(source, argument, _slope_of(_SERIES[name[:7]][0]))
+    if name in ("bessel_J", "bessel_I"):
+        z = SR.symbol()
+        return Translator(z, argument, source)(_bessel(1 if name == "bessel_I" else -1, parameters[0], z))
     if name in ("bessel_Y", "bessel_K"):
         order = Constant(parameters[0])
         return Function(source, argument, _second_bessel(name, order), _NEGATIVE, [order])

@@ -6,9 +6,9 @@ from functools import cache, partial, reduce
 from typing import TypeVar
 
 from sage.arith.misc import factorial
-from sage.functions.hyperbolic import arccosh, arcsinh, arctanh
+from sage.functions.hyperbolic import arctanh
 from sage.functions.log import exp, log
-from sage.functions.trig import arccos, arcsin, arctan, cos, sin
+from sage.functions.trig import arctan, cos, sin
 from sage.rings.integer_ring import ZZ
 from sage.symbolic.constants import pi
 from sage.symbolic.operators import add_vararg, mul_vararg
@@ -30,6 +30,7 @@ from .floats import refuse_o_terms
 from .holonomic import taylor_coefficients
 from .linear_forms import function_of
 from .log_sums import LogSum, Monomial, log_power, log_product, log_sum_of, needed_root
+from .reciprocals import OF_RECIPROCALS
 
 Key = TypeVar("Key")
 
@@ -51,15 +52,8 @@ _INTEGRALS = {
     *("erf", "erfc", "erfi", "sin_integral", "sinh_integral", "cos_integral", "cosh_integral", "Ei"),
     *("fresnel_sin", "fresnel_cos", "log_integral", "dilog"),
 }
-# Sage's derivatives of the first four hold for positive arguments only. The last two are used at poles.
-_OF_RECIPROCALS = {
-    "arcsec": arccos,
-    "arccsc": arcsin,
-    "arcsech": arccosh,
-    "arccsch": arcsinh,
-    "arccot": arctan,
-    "arccoth": arctanh,
-}
+# The last two are used at poles.
+_OF_RECIPROCALS = {**{str(own): other for own, other in OF_RECIPROCALS.items()}, "arccot": arctan, "arccoth": arctanh}
 _NOT_ANALYTIC = {
     *("sgn", "floor", "ceil", "frac", "heaviside", "unit_step", "dirac_delta", "kronecker_delta"),
     *("max", "min", "real_part", "imag_part", "conjugate", "arg", "cases", "piecewise"),

@@ -9,6 +9,7 @@ from sage.symbolic.ring import SR
 from ..sage_types import Expression
 from .deciding import is_clearly_nonzero
 from .linear_forms import LinearForm
+from .reciprocals import differentiable
 
 # (order of the derivative, unknown) ↦ coefficient
 _Row = dict[tuple[int, int], Expression]
@@ -48,7 +49,7 @@ def derivative_of_row(row: _Row, variable: Expression) -> _Row:
 
 def reduced_rows(forms: list[LinearForm], variable: Expression) -> list[_Row] | None:
     """Equivalent rows with independent frontal rows, or ``None`` if they are dependent. May raise ``Undecided``."""
-    pending = [{(key[1], key[0]): c for key, c in form.items() if key} for form in forms]
+    pending = [{(key[1], key[0]): differentiable(c) for key, c in form.items() if key} for form in forms]
     # Rows whose leading terms lie in different columns have independent frontal rows.
     reduced: dict[int, _Row] = {}
     while pending:
