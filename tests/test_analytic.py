@@ -281,6 +281,21 @@ def test_a_detour_chooses_the_sheet(side):
     assert holds(sol.evaluate(3, 30, path=[pi / 2 + side * I]), -side * C(I) * true(sqrt(-cos(x)), 3), 30)
 
 
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("height", [q("1/300"), q(10) ** -45])
+def test_a_path_close_to_a_cut(side, height):
+    f, near = sqrt(x) * log(x - 1) + (x + 2) ** q("1/3"), side * height * I
+    sol, points = desolve_series(y.diff(x) == f.diff(x), y, ics=[2, f(x=2)], prec=1), [-4 + near, -3 + near]
+    for z, value in zip(
+        points, sol.evaluate(points, path=[side * I, -q("5/2") + side * I, -q("5/2") + near], max_steps=60)
+    ):
+        assert holds(value, true(f, z), 15)
+    # This cut is vertical, and lies just beyond the end.
+    f, z = log(-1 + side * I * (x - q("1/3"))), q("1/3") - height
+    sol = desolve_series(y.diff(x) + y == f.diff(x) + f, y, ics=[0, f(x=0)], prec=1)
+    assert holds(sol.evaluate(z + I * side, path=[z], max_steps=60), true(f, z + I * side), 15)
+
+
 @pytest.mark.parametrize(
     ("coefficient", "z", "path", "message"),
     [

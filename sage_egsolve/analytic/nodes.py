@@ -181,6 +181,10 @@ class Function(Node):
         return series
 
 
+class Logarithm(Function):
+    """Its cut can be turned."""
+
+
 def integral(series: Polynomial) -> Polynomial:
     field = series.base_ring()
     return series.parent()([field.zero(), *(c / field(k) for k, c in enumerate(series.list(), 1))])

@@ -9,8 +9,9 @@ from ..numerics.matrices import BOUNDS, common_precision, log2, polynomials
 from ..numerics.operators import DiscOperator
 from ..numerics.points import Point
 from ..sage_types import Ball, Bound, Polynomial
-from .covering import BITS, sizes_on_disc
-from .nodes import Evaluator, Node
+from .covering import BITS, on_box, sizes_on_disc
+from .nodes import Evaluator, Node, Singular
+from .sheets import Sheet, continuation_from, logarithms_in, sheet_at
 
 # column ↦ the coefficients of 1, d/dx, (d/dx)², ...; ``None`` is zero.
 AnalyticRow = dict[int, list[Node | None]]
@@ -31,15 +32,35 @@ class AnalyticOperator(DiscOperator):
     ``least_length`` true terms.
     """
 
-    least_length = 1
-
     def __init__(self, rows: list[AnalyticRow], guards: list[Node], is_wide: bool, is_local: bool = False) -> None:
         self.rows, self._is_local = rows, is_local
         self.size, self.order, self.is_wide = len(rows), len(rows[0][0]) - 1, is_wide
         coefficients = dict.fromkeys(node for row in rows for entry in row.values() for node in entry if node)
         self._coefficients = list(coefficients)
         self.nodes = [*coefficients, *guards]
+        # The duals at an ordinary point are paired by the lags below the order.
+        self.least_length = self.order
+        self._guards, self._logarithms = guards, logarithms_in(self.nodes)
+        self._continued: dict[Sheet, AnalyticOperator] = {}
         self._last: tuple[Point, Point, dict[int, list[Bound]]] | None = None
+
+    def continued_from(self, point: Point) -> "AnalyticOperator":
+        """It is the same near the point, but may be analytic across a cut beside it."""
+        if not (sheet := self._logarithms and sheet_at(self._logarithms, point)):
+            return self
+        if sheet not in self._continued:
+            continued = continuation_from(sheet)
+            rows = [{j: [node and continued(node) for node in own] for j, own in row.items()} for row in self.rows]
+            self._continued[sheet] = AnalyticOperator(rows, list(map(continued, self._guards)), self.is_wide)
+        return self._continued[sheet]
+
+    def may_cross_a_cut(self, start: Point, end: Point) -> bool:
+        """Whether a segment may meet one that a continuation does not see."""
+        try:
+            on_box(self._logarithms, start.ball(BITS).union(end.ball(BITS)))
+        except Singular:
+            return True
+        return False
 
     def _sizes(self, centre: Point, h: Point) -> dict[int, list[Bound]]:
         """By widening, bounds for the coefficients."""

@@ -22,7 +22,7 @@ from ..sage_types import Ball, Expression, Polynomial
 from . import functions
 from .functions import Avoids, left_of
 from .gamma import digamma, log_gamma, reciprocal_gamma
-from .nodes import Constant, Function, Node, Power, Primitive, Product, SeriesFunction, Sum, Variable
+from .nodes import Constant, Function, Logarithm, Node, Power, Primitive, Product, SeriesFunction, Sum, Variable
 
 Result = TypeVar("Result")
 
@@ -124,7 +124,7 @@ def reciprocal(source: Expression, argument: Node) -> Node:
 
 
 def elementary(name: str, source: Expression, argument: Node) -> Node:
-    return Function(source, argument, *_SERIES[name])
+    return (Logarithm if name == "log" else Function)(source, argument, *_SERIES[name])
 
 
 def whole_power(source: Expression, base: Node, exponent: int) -> Node:

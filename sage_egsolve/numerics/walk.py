@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
+from typing import Protocol, runtime_checkable
 
 from sage.rings.rational_field import QQ
 
@@ -11,6 +12,7 @@ from ..sage_types import BallMatrix, Bound, RationalNumber
 from .discs import Surroundings, accurate, disc_through, distance
 from .engine.control import Summation, TooLong
 from .matrices import BOUNDS, RunningProduct, ball_matrix, least, log2
+from .operators import DiscOperator
 from .plane import Pole, System
 from .points import Point, along, dyadic_below, turns
 from .short import as_gaussian, as_short, near
@@ -20,6 +22,16 @@ from .singular.basis import LocalBasis
 _DEPTH = 32
 _MOST_PASSED = 200
 _REMEMBERED = 100
+_MOST_APPROACHES = 8
+
+
+@runtime_checkable
+class Branched(Protocol):
+    """An operator whose coefficients may have cuts. No path meets one, but a disc may."""
+
+    def continued_from(self, point: Point) -> DiscOperator: ...
+
+    def may_cross_a_cut(self, start: Point, end: Point) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -93,6 +105,7 @@ class _Walk:
 
     def __init__(self, walker: Walker, start: Point, vertices: Sequence[Vertex], end: Point) -> None:
         self._walker, self._system = walker, walker.system
+        self._branched = walker.system.operator if isinstance(walker.system.operator, Branched) else None
         known = {id(vertex.point): as_gaussian(vertex.point) or vertex.point for vertex in vertices}
         self._here, self._end = (known.get(id(point), point) for point in (start, end))
         first, *others = (Vertex(known[id(vertex.point)], vertex.is_marked) for vertex in vertices)
@@ -140,6 +153,14 @@ class _Walk:
         is_even = len(self._lengths) == _REMEMBERED and max(self._lengths) - min(self._lengths) < 4
         return self._system.knows_its_poles or is_even
 
+    def _near(self, point: Point, tolerance: Bound) -> Point:
+        """A short one, unless a cut is too close: the next step takes its branches from there."""
+        for k in range(_MOST_APPROACHES):
+            short = near(point, tolerance >> (2**k - 1))
+            if not (self._branched and self._branched.may_cross_a_cut(point, short)):
+                return short
+        return point
+
     def _stretch(self, surroundings: Surroundings) -> _Stretch:
         length, reach = self._diameter(surroundings, self._ahead[0].point)
         if reach is not None and not length * 7 < reach * 8:
@@ -148,7 +169,7 @@ class _Walk:
                 self._walker.allow(float((free / reach / 2).min(10**13).mid()), self._here)
             reach = least([reach, length / 2]) if length < reach * 2 else reach
             end, part = self._forward(reach)
-            return _Stretch([], end, near(end, reach / 24), part)
+            return _Stretch([], end, self._near(end, reach / 24), part)
         count = 1
         for vertex in islice(self._ahead, 1, _MOST_PASSED):
             if distance(vertex.point, self._here, length) * 8 < length * 7:
@@ -162,7 +183,7 @@ class _Walk:
                 break
             count, length = count + 1, further
         last = self._ahead[count - 1].point
-        return self._up_to(count, last if as_short(last, length) else near(last, length / 24))
+        return self._up_to(count, last if as_short(last, length) else self._near(last, length / 24))
 
     def _step(self, surroundings: Surroundings) -> tuple[_Stretch, list[BallMatrix]] | None:
         if self._here is not self._position and not self._is_beside_the_path():
@@ -174,7 +195,8 @@ class _Walk:
             if not (disc := disc_through(self._system, [self._here, *stretch.wanted], passed)):
                 raise TooLong(2)
             summation = self._walker.summation
-            matrices, load = disc.transitions(self._system.operator, self._here, stretch.wanted, summation)
+            operator = self._branched.continued_from(self._here) if self._branched else self._system.operator
+            matrices, load = disc.transitions(operator, self._here, stretch.wanted, summation)
         except TooLong as failure:
             self._longest = length / failure.factor
             if (
