@@ -38,6 +38,7 @@ from sage.all import (
     dilog,
     dumps,
     e,
+    elliptic_ec,
     elliptic_kc,
     erf,
     erfi,
@@ -389,6 +390,28 @@ def test_operators_keep_their_formulas():
     )
     with pytest.raises(TypeError, match="lazy series without a formula"):
         (D - A.base_ring().gen().exp()).transition_matrix([0, 1])
+
+
+@pytest.mark.parametrize(
+    "f", [x**2 * sin(x), x ** q("7/3") * exp(x), x**2 * log(x) ** 2 * cos(x), x ** q("5/2")], ids=str
+)
+def test_particular_solutions_of_operators(f):
+    A = ThetaAlgebra(LazyPowerSeriesRing(QQ, "x"))
+    for L, r in ((A.D() ** 2 + 1, 1), (A.D() ** 2 + A(cos(x)), cos(x))):
+        points, w = [5, -1 + I], L.particular_solution(f.diff(x, 2) + r * f)
+        assert all(holds(value, true(f, z), 15) for z, value in zip(points, w.evaluate(points)))
+
+
+def test_functions_that_sage_cannot_differentiate_at_the_start():
+    third = q("1/3")
+    sol = desolve_series(y.diff(x) == gamma(third, x), y, ics=[1, 0])
+    primitive = x * gamma(third, x) - gamma(1 + third, x)
+    assert holds(sol.evaluate(3), true(primitive, 3) - true(primitive, 1), 15)
+    sol = desolve_series(y.diff(x) == elliptic_kc(x) + elliptic_ec(x), y, ics=[0, 0])
+    assert (sol.coefficient(1), sol.coefficient(2), sol.coefficient(3)) == (pi, 0, pi / 64)
+    assert (
+        abs(float(sol.evaluate(-2).mid()) + mpmath.quad(lambda m: mpmath.ellipk(m) + mpmath.ellipe(m), [-2, 0])) < 1e-12
+    )
 
 
 def test_the_canonical_basis_at_a_branch_point():

@@ -1,4 +1,4 @@
-"""An exact homogeneous system that has a given function among the components of a solution."""
+"""A homogeneous system that has a given function among the components of a solution."""
 
 from dataclasses import dataclass, replace
 
@@ -90,7 +90,24 @@ def under(witness: Witness | None, *coefficients: Series) -> Side | None:
     return witness, [{j: entry} for j in range(len(witness.shown))]
 
 
+def _monomials_witness(value: LogSeries) -> Witness:
+    """For the functions x^λ·log(x)^k that a regular ``value`` has."""
+    functions, count = value.functions, len(value.parts)
+    zero, one = Series(functions.zero()), Series(functions.one())
+    rows: list[OperatorRow] = [
+        {k: (one.scaled(-value.root.value), one)} | ({k - 1: (one.scaled(-k),)} if k else {}) for k in range(count)
+    ]
+    parts = [[one if j == k else zero for j in range(count)] for k in range(count)]
+    return own_witness(LocalProblem(Terms(functions, rows)), LogSeries(value.root, parts))
+
+
 def rational_side(terms: Terms, value: LogSeries) -> Side | None:
+    """Lazy series become coefficients, which have certified numbers if they have formulas."""
     if (functions := rational_components(value)) is None:
-        return None
+        if not value.is_regular:
+            return None
+        rows: list[OperatorRow] = [
+            {k: (part[j],) for k, part in enumerate(value.parts) if part[j]} for j in range(value.size)
+        ]
+        return _monomials_witness(value), rows
     return _constant_witness(terms.functions), [{0: (series,)} if series else {} for series in functions]

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from sage.arith.misc import factorial
 from sage.functions.hyperbolic import arctanh
+from sage.functions.hypergeometric import hypergeometric
 from sage.functions.log import exp, log
 from sage.functions.trig import arctan, cos, sin
 from sage.rings.integer_ring import ZZ
@@ -17,7 +18,7 @@ from sage.symbolic.ring import SR
 from ..arithmetic.factors import as_integer
 from ..arithmetic.fields import is_parametric
 from ..arithmetic.rings import functions_over, has_pole
-from ..arithmetic.series import Series, Source
+from ..arithmetic.series import Series, Source, with_formula
 from ..errors import LimitError
 from ..limits import Limits
 from ..sage_types import Expression, Scalar
@@ -28,7 +29,7 @@ from .deciding import is_positive
 from .failures import BranchPoint, no_expansion, with_roots
 from .floats import refuse_o_terms
 from .holonomic import taylor_coefficients
-from .linear_forms import function_of
+from .linear_forms import function_of, operands_of
 from .log_sums import LogSum, Monomial, log_power, log_product, log_sum_of, needed_root
 from .reciprocals import OF_RECIPROCALS
 
@@ -54,6 +55,7 @@ _INTEGRALS = {
 }
 # The last two are used at poles.
 _OF_RECIPROCALS = {**{str(own): other for own, other in OF_RECIPROCALS.items()}, "arccot": arctan, "arccoth": arctanh}
+_ELLIPTIC = {"elliptic_kc": 1, "elliptic_ec": -1}
 _NOT_ANALYTIC = {
     *("sgn", "floor", "ceil", "frac", "heaviside", "unit_step", "dirac_delta", "kronecker_delta"),
     *("max", "min", "real_part", "imag_part", "conjugate", "arg", "cases", "piecewise"),
@@ -262,6 +264,12 @@ class Expander:
         function = expression.operator()(*[z if i in varying else operand for i, operand in enumerate(operands)])
         if name in _INTEGRALS:
             return self._integral(expression, function, z, argument)
+        if name == "gamma" and varying == [1]:
+            # Sage has no derivative for the incomplete one.
+            return self._integral(expression, function, z, argument, -(z ** (operands[0] - 1)) * exp(-z))
+        if name in _ELLIPTIC and not has_pole(argument) and not argument[0]:
+            # Sage's derivatives divide by the argument.
+            function = pi / 2 * hypergeometric([_ELLIPTIC[name] / SR(2), 1 / SR(2)], [1], z)
         return self._taylor(expression, function, z, argument)
 
     def _sign(self, expression: Expression, leading: Scalar, is_two_sided: bool) -> int:
@@ -279,10 +287,17 @@ class Expander:
         first, second = (cos(centre), -sin(centre)) if name == "cos" else (sin(centre), cos(centre))
         return elementary.cosine(small) * self._constant(first) + elementary.sine(small) * self._constant(second)
 
-    def _integral(self, expression: Expression, function: Expression, z: Expression, argument: Series) -> Series:
+    def _integral(
+        self,
+        expression: Expression,
+        function: Expression,
+        z: Expression,
+        argument: Series,
+        slope: Expression | None = None,
+    ) -> Series:
         inner = Expander(self._constants, z, argument, self._max_shifts, is_inner=True)
         try:
-            derivative = inner.series(function.diff(z)) * argument.theta()
+            derivative = inner.series(function.diff(z) if slope is None else slope) * argument.theta()
         except ValueError as error:
             if is_request(error):
                 raise
@@ -364,6 +379,28 @@ def _is_finite(constant: Expression) -> bool:
     return not constant.is_infinity() and str(constant) != "NaN" and all(map(_is_finite, constant.operands()))
 
 
+def _with_formulas(
+    total: LogSum, expression: Expression, x: Expression, expander: Expander, constants: Constants
+) -> LogSum:
+    """For one class of exponents. The series keep their formulas, if ``expression`` shows its powers of log(x)."""
+    first, logarithm = next(iter(total)), SR.symbol()
+    if first.exponential or not any(series.lazy for series in total.values()):
+        return total
+    # Term by term the powers cancel, and with them their cut.
+    terms = operands_of(expression.subs({log(x): logarithm}), add_vararg)
+    polynomial = SR.zero().add(*(term * x ** -constants.meanings(first.exponent) for term in terms))
+    if not polynomial.is_polynomial(logarithm):
+        return total
+    formulas: list[Expression] = []
+    while not polynomial.is_trivial_zero():
+        formulas.append(polynomial.subs({logarithm: 0}))
+        polynomial = polynomial.diff(logarithm) / len(formulas)
+    # A logarithm may hide in a formula, as in log(2·x).
+    if any(key.log for formula in formulas for key in expander.log_sum(formula)):
+        return total
+    return {key: with_formula(series, formulas[key.log], x) for key, series in total.items()}
+
+
 def expand_at_zero(expression: Expression, variable: str, limits: Limits) -> tuple[LogSum, int]:
     """
     Expand in a root of the symbol called ``variable``, and return the order of that root too.
@@ -376,6 +413,9 @@ def expand_at_zero(expression: Expression, variable: str, limits: Limits) -> tup
     def compute(ramification: int, constants: Constants) -> tuple[LogSum, int]:
         value = Series(functions_over(constants.field, variable).gen() ** ramification)
         expander = Expander(constants, symbol, value, limits.max_shifts)
-        return expander.log_sum(expression) or {Monomial(0): expander.series(SR.zero())}, ramification
+        total = expander.log_sum(expression) or {Monomial(0): expander.series(SR.zero())}
+        if ramification == 1 and len({key._replace(log=0) for key in total}) == 1:
+            total = _with_formulas(total, expression, symbol, expander, constants)
+        return total, ramification
 
     return with_roots(lambda order: with_exact_constants(partial(compute, order), {variable}, limits), limits)
