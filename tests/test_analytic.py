@@ -321,6 +321,20 @@ def test_errors_give_the_place(coefficient, z, path, message):
         desolve_series(y.diff(x) == coefficient * y, y, ics=[0, 1], prec=2).evaluate(z, path=path)
 
 
+def test_a_known_obstacle_blocks_only_the_paths_that_meet_it():
+    sol = desolve_series(y.diff(x) == -tan(x) * y, y, ics=[0, 1])
+    for z, path, place in ((2, None, "1.57"), (7, None, "1.57"), (-2, None, "-1.57"), (7, [2 + I, 3], "4.71")):
+        with pytest.raises(ValueError, match=f"at x = {place}"):
+            sol.evaluate(z, path=path)
+    assert holds(sol.evaluate(q("3/2")), C(q("3/2")).cos(), 15) and holds(sol.evaluate(4, path=[I, 3]), C(4).cos(), 15)
+
+
+@pytest.mark.parametrize(("f", "own"), [(elliptic_kc, mpmath.ellipk), (elliptic_ec, mpmath.ellipe)], ids=["K", "E"])
+def test_the_series_of_elliptic_integrals(f, own):
+    sol = desolve_series(y == f(x + q("1/5")), y)
+    assert all(abs(float(sol.coefficient(n)) - c) < 1e-8 for n, c in enumerate(mpmath.taylor(own, 0.2, 5)))
+
+
 def test_singular_leading_matrices():
     # v = sin(x)·u' is no state of its own; u = e^x.
     sol = desolve_series([u.diff(x) == u, v == sin(x) * u.diff(x)], [u, v], ics=[0, 1])

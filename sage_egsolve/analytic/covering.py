@@ -96,6 +96,25 @@ def first_obstacle(nodes: Sequence[Node], start: Point, end: Point) -> tuple[Bal
     )
 
 
+class Obstacles:
+    """It remembers those on the real axis, since a plot runs into one for each of its later points."""
+
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        self._nodes, self._known = nodes, list[tuple[Ball, Ball, Singular]]()
+
+    def first(self, start: Point, end: Point) -> tuple[Ball, Singular] | None:
+        a, b = start.ball(BITS), end.ball(BITS)
+        if not (a.is_real() and b.is_real()):
+            return first_obstacle(self._nodes, start, end)
+        for origin, place, obstacle in self._known:
+            is_on_the_free_part = a.overlaps(origin) or ((a - origin) * (place - a)).real() > 0
+            if is_on_the_free_part and ((place - a) * (b - place)).real() > 0:
+                return place, obstacle
+        if (found := first_obstacle(self._nodes, start, end)) is not None:
+            self._known.append((a, *found))
+        return found
+
+
 def spelled(place: Ball) -> str:
     """With 10 digits."""
     value = balls(64)(place).mid()

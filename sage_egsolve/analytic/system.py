@@ -19,7 +19,7 @@ from ..numerics.plane import Pole, System
 from ..numerics.points import End, Point
 from ..sage_types import Ball, BallMatrix, Expression
 from .basis import AnalyticBasis
-from .covering import BITS, first_obstacle, obstacle_at, on_box, spelled
+from .covering import BITS, Obstacles, obstacle_at, on_box, spelled
 from .first_order import echelon_rows, solved
 from .irregular import irregular_source
 from .local_system import Formulas, Place, local_system
@@ -107,7 +107,7 @@ class AnalyticSystem(System):
         return obstacle_at(self._operator.nodes, point) is None
 
     def require_clear(self, start: Point, end: Point, names: tuple[object, object]) -> None:
-        if (found := first_obstacle(self._operator.nodes, start, end)) is not None:
+        if (found := self.once("obstacles", lambda: Obstacles(self._operator.nodes)).first(start, end)) is not None:
             place, obstacle = found
             advice = "the coefficients have their principal branches" if obstacle.is_cut else "take a detour round it"
             raise Blocked(

@@ -41,6 +41,8 @@ _EQUATIONS: dict[str, Callable[..., list[Expression]]] = {
     "gen_legendre_Q": _associated,
     "chebyshev_T": lambda n, z: [n**2, -z, 1 - z**2],
     "chebyshev_U": lambda n, z: [n * (n + 2), -3 * z, 1 - z**2],
+    "elliptic_kc": lambda m: [-1, 4 - 8 * m, 4 * m * (1 - m)],
+    "elliptic_ec": lambda m: [1, 4 - 4 * m, 4 * m * (1 - m)],
     "struve_H": _struve(1),
     "struve_L": _struve(-1),
 }
