@@ -541,3 +541,9 @@ def test_the_series_on_a_wide_box_hold_those_at_its_points(f):
     for corner in product([-half * 999 / 1000, half * 999 / 1000], repeat=2):
         narrow = Evaluator(ring([centre + field(*corner), 1]))(node, 4)
         assert all(narrow[k] in wide[k] and wide[k].real().is_finite() for k in range(4))
+
+
+def test_a_hypergeometric_coefficient():
+    """₁F₁(1; 2; x) is (eˣ − 1)/x."""
+    sol = desolve_series(y.diff(x) == hypergeometric([1], [2], x), y, ics=[1, 0], prec=1)
+    assert holds(sol.evaluate(2, 20), true(Ei(2) - Ei(1) - log(2), 0), 20)

@@ -356,17 +356,7 @@ def test_a_plot_shows_the_continued_solution():
         (lambda: GAUSS.transition_matrix([0, 1, 2]), ValueError, r"through the singular point 1.*detour"),
         (lambda: GAUSS.transition_matrix([-1, pi / 4]), ValueError, "through the singular point 0"),
         (lambda: ((x**2 + 2) * D - 1).transition_matrix([0, 5 * I]), ValueError, r"singular point 1.414\d+\?\*I"),
-        (lambda: (D**2 - x).transition_matrix([0, Infinity]), ValueError, "Infinity is an irregular singular point"),
-        (
-            lambda: (x * theta**2 + theta + x).regular_solutions()[0].evaluate(1),
-            ValueError,
-            "0 is an irregular.*diverge",
-        ),
-        (
-            lambda: (x * theta**2 + theta + x).regular_solutions()[0].evaluate(1, certified=False),
-            ValueError,
-            "not settle",
-        ),
+        (lambda: (x * theta**2 + theta + x).monodromy_matrices(0), ValueError, "base 0 is an irregular singular point"),
         (lambda: ELLIPTIC.regular_solutions()[1].evaluate(1), ValueError, "no limit at the singular point 1"),
         (lambda: ELLIPTIC.regular_solutions()[0].evaluate(0), ValueError, "no limit at the singular point 0"),
         (lambda: desolve_series(y.diff(X) == y, y).evaluate(1), ValueError, "free constants c1"),

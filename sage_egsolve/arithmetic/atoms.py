@@ -52,7 +52,7 @@ def atoms_of(expression: Expression) -> Atoms | None:
         if (inner := degree_bound(joined(map(atoms_of, operands)) or {})) > _HIGHEST_EXACT_DEGREE:
             return {str(expression): (expression, 2 * inner**2)} if str(operation) in _ALGEBRAIC_FUNCTIONS else None
         return {str(expression): (expression, int(QQbar(expression).degree()))}
-    except (TypeError, ValueError, NotImplementedError):
+    except (TypeError, ValueError, NotImplementedError, AttributeError):
         return None
 
 

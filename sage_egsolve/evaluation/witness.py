@@ -101,7 +101,7 @@ def _monomials_witness(value: LogSeries) -> Witness:
     return own_witness(LocalProblem(Terms(functions, rows)), LogSeries(value.root, parts))
 
 
-def rational_side(terms: Terms, value: LogSeries) -> Side | None:
+def given_side(terms: Terms, value: LogSeries) -> Side | None:
     """Lazy series become coefficients, which have certified numbers if they have formulas."""
     if (functions := rational_components(value)) is None:
         if not value.is_regular:

@@ -74,10 +74,12 @@ def _missing_bits(value: Ball, goal: Goal, bits: int) -> float:
     return 0 if excess <= 1 else max(1, -BOUNDS.one().add_error(excess).accuracy() + 1)
 
 
-def accurately(compute: Callable[[Pass], list[BallMatrix]], goal: Goal, size: int = 0) -> list[BallMatrix]:
-    """``size`` is the number of solutions of the system."""
+def accurately(
+    compute: Callable[[Pass], list[BallMatrix]], goal: Goal, size: int = 0, loss: int = 0
+) -> list[BallMatrix]:
+    """``size`` is the number of solutions of the system. ``loss`` is a guess at the bits that the rest loses."""
     wanted = bits_for(goal.digits, goal.limits)
-    bits = wanted + min(_GUARD_BITS + _GUARD_BITS_PER_SOLUTION * size, _MOST_GUARD_BITS) + wanted // 32
+    bits = wanted + min(_GUARD_BITS + _GUARD_BITS_PER_SOLUTION * size, _MOST_GUARD_BITS) + wanted // 32 + loss
     before, attempts, results = inf, count(1), list[BallMatrix]()
     with watched() as progress:
         while True:

@@ -51,6 +51,13 @@ class DiscOperator(ABC):
         the radius of its last coefficient bounds Σ j^order·|the j-th coefficient from there on|.
         """
 
+    def continued_from(self, point: Point) -> "DiscOperator":
+        """The same near the point. No path meets a cut of a coefficient, but a disc may."""
+        return self
+
+    def may_cross_a_cut(self, start: Point, end: Point) -> bool:
+        return False
+
     def on_disc(self, centre: Point, h: Point, zeros: int, bits: int, accuracy: int) -> BallOperator:
         """As :meth:`by_derivatives`, with the coefficients of the powers of θ = τ·d/dτ."""
         operator = self.by_derivatives(centre, h, zeros, bits, accuracy)

@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
-from typing import Protocol, runtime_checkable
 
 from sage.rings.rational_field import QQ
 
@@ -12,7 +11,6 @@ from ..sage_types import BallMatrix, Bound, RationalNumber
 from .discs import Surroundings, accurate, disc_through, distance
 from .engine.control import Summation, TooLong
 from .matrices import BOUNDS, RunningProduct, ball_matrix, least, log2
-from .operators import DiscOperator
 from .plane import Pole, System
 from .points import Point, along, dyadic_below, turns
 from .short import as_gaussian, as_short, near
@@ -23,15 +21,6 @@ _DEPTH = 32
 _MOST_PASSED = 200
 _REMEMBERED = 100
 _MOST_APPROACHES = 8
-
-
-@runtime_checkable
-class Branched(Protocol):
-    """An operator whose coefficients may have cuts. No path meets one, but a disc may."""
-
-    def continued_from(self, point: Point) -> DiscOperator: ...
-
-    def may_cross_a_cut(self, start: Point, end: Point) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -105,7 +94,6 @@ class _Walk:
 
     def __init__(self, walker: Walker, start: Point, vertices: Sequence[Vertex], end: Point) -> None:
         self._walker, self._system = walker, walker.system
-        self._branched = walker.system.operator if isinstance(walker.system.operator, Branched) else None
         known = {id(vertex.point): as_gaussian(vertex.point) or vertex.point for vertex in vertices}
         self._here, self._end = (known.get(id(point), point) for point in (start, end))
         first, *others = (Vertex(known[id(vertex.point)], vertex.is_marked) for vertex in vertices)
@@ -157,7 +145,7 @@ class _Walk:
         """A short one, unless a cut is too close: the next step takes its branches from there."""
         for k in range(_MOST_APPROACHES):
             short = near(point, tolerance >> (2**k - 1))
-            if not (self._branched and self._branched.may_cross_a_cut(point, short)):
+            if not self._system.operator.may_cross_a_cut(point, short):
                 return short
         return point
 
@@ -195,7 +183,7 @@ class _Walk:
             if not (disc := disc_through(self._system, [self._here, *stretch.wanted], passed)):
                 raise TooLong(2)
             summation = self._walker.summation
-            operator = self._branched.continued_from(self._here) if self._branched else self._system.operator
+            operator = self._system.operator.continued_from(self._here)
             matrices, load = disc.transitions(operator, self._here, stretch.wanted, summation)
         except TooLong as failure:
             self._longest = length / failure.factor

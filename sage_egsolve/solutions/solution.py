@@ -26,9 +26,9 @@ from ..evaluation.witness import (
     Side,
     Witness,
     component_of,
+    given_side,
     own_witness,
     rational_components,
-    rational_side,
     total,
     under,
 )
@@ -311,12 +311,13 @@ class Solution(DisplayedObject):
         r"""
         Return the value at ``z``, continued from 0, as a complex ball that contains it; a vector for a system.
 
-        Powers and logarithms have their principal branches where the path leaves 0.
+        Powers and logarithms have their principal branches where the path leaves 0. A divergent series stands for its
+        Borel sum in that direction; see :ref:`irregular`.
 
         INPUT:
 
         - ``z`` -- a rational or algebraic number, a float (see :ref:`numbers`), a constant such as
-          ``pi``, or infinity. At a regular singular point the result is the limit, if there is one. For a list of
+          ``pi``, or infinity. At a singular point the result is the limit, if there is one. For a list of
           points the result is a list, found in one sweep.
         - ``digits`` -- each radius is at most `10^{-\mathrm{digits}} \max(1, |\mathrm{value}|)`
         - ``path`` -- the points by which to go, joined by straight lines; its ends may be left out
@@ -479,7 +480,7 @@ class Solution(DisplayedObject):
 
 def side_of(given: Argument, value: LogSeries, source: Terms) -> Side | None:
     """For what a user gave, whose :func:`log_series` is ``value``."""
-    return under(given._witness()) if isinstance(given, Solution) else rational_side(source, value)
+    return under(given._witness()) if isinstance(given, Solution) else given_side(source, value)
 
 
 def frozen(value: Argument) -> Argument:

@@ -113,7 +113,7 @@ class NumericalMethods(OperatorRows):
             sage: S = (A.D()^2 - x).at(Infinity).stokes_matrices()
             sage: list(S)
             [-2/3*pi, 0, 2/3*pi]
-            sage: S[0][0, 1].overlaps(CBF(I)), S[0][1, 0]
+            sage: S[0][0, 1].overlaps(CBF(-I)), S[0][1, 0]
             (True, 0)
         """
         checked, origin = Limits.from_keywords(limits), Point.of(0)

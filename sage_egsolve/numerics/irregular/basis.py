@@ -26,7 +26,7 @@ from .source import Source
 from .sums import Sums
 
 # On the circle where the sums are put together, the exponential parts are about so large.
-_HUB_SIZE = 4
+_HUB_SIZE = 2
 _MOST_HALVINGS = 2000
 
 

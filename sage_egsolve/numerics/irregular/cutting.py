@@ -114,6 +114,8 @@ class Cutter(Results):
             own = min((first - target - terms.heights[n]) / (n * step) for n in range(count - terms.window, count))
             if own >= reach:
                 return count, reach
+            if count * step > 2 * target * max(self._steepest, 1):
+                self._require_reachable(count * step, own, reach, int(target), limits)
             if (own - best[1]) * max(self._steepest, 1) > _LEAST_GAIN or count * step < target / 16:
                 best, count = (count, own), count * 5 // 4 + 4
             elif terms.are_noisy(count) and not self._is_wide:
@@ -121,6 +123,11 @@ class Cutter(Results):
                 best = 0, -inf
             else:
                 return max(best, (count, own), key=lambda pair: pair[1])
+
+    def _require_reachable(self, degree: int, found: float, reach: float, bits: int, limits: Limits) -> None:
+        """From here on, twice the terms at best halve the way, until the two are about equal."""
+        far, near = (self._parts.size(BOUNDS(2) ** (BOUNDS(own) * self.ramification)) for own in (found, reach))
+        allow_way((far * degree / max(self._steepest, 1)).sqrt() - near, bits, limits)
 
     def _first(self, column: int, bits: int, limits: Limits, zeros: int = 0) -> Column:
         """With the terms that fix the solution, and then some zeros."""

@@ -26,6 +26,8 @@ from .parts import ANGLES, BITS, Direction, compare, find_among
 from .sectors import Sectors, grouped
 
 _FINEST_FRACTION = 360
+# The sums of many parts are nearly dependent.
+_LOSS_PER_PART = 80
 
 
 def _spelled(direction: Direction) -> Expression:
@@ -69,7 +71,7 @@ def stokes_matrices(basis: IrregularBasis, goal: Goal) -> dict[Expression, BallM
         return found
 
     keys = [_spelled(own) for n, groups in turns.items() for (own, _), is_kept in zip(groups, kept[n]) if is_kept]
-    return dict(zip(keys, accurately(compute, goal, len(basis.members)), strict=True))
+    return dict(zip(keys, accurately(compute, goal, len(basis.members), _LOSS_PER_PART * len(parts[4:])), strict=True))
 
 
 def formal_monodromy(local: LocalProblem, goal: Goal) -> BallMatrix:

@@ -8,7 +8,7 @@ from ...arithmetic.enclosures import balls
 from ...local.problem import Results
 from ...sage_types import Ball, BallMatrix, Bound
 from ..engine.control import Summation
-from ..matrices import BOUNDS, inverse, scaled, side_by_side, submatrix
+from ..matrices import BOUNDS, ball_matrix, inverse, scaled, side_by_side, submatrix
 from ..points import Inseparable, Point, dyadic_below
 from ..short import ShortPoint, near
 from . import stokes
@@ -22,6 +22,8 @@ _LONGEST_CHORD = pi / 4
 # A ray through the point itself is used if the leading terms have this part of their size in their real parts.
 _LEAST_MARGIN = 0.1
 _FINEST_RAY_BITS = 100
+# An arc costs little, and its inverse loses much.
+_ARC_BITS = 64
 
 
 class Sums(Results):
@@ -76,7 +78,10 @@ class Sums(Results):
 
     def _arc(self, start: Ray, end: Ray) -> BallMatrix:
         """Between two of the rays that are kept."""
-        return self._carrier.along_short(self._way(start, end))
+        return self._carrier.along_short(self._way(start, end), _ARC_BITS * bool(self._parts[2:]))
+
+    def _rounded(self, matrix: BallMatrix) -> BallMatrix:
+        return ball_matrix(self._summation.kept_bits, matrix.nrows(), matrix.ncols(), matrix.list())
 
     def _flag(self, ray: Ray) -> Flag:
         return self.once(("flag", id(ray)), lambda: self._carrier.flag(ray))
@@ -99,7 +104,7 @@ class Sums(Results):
             blocks = {i: arc * self._least(i, first), j: self._least(j, last)}
             return side_by_side([blocks[0], blocks[1]]), last
         earlier, later = self._flag(first), self._flag(last)
-        coordinates, found = inverse(arc * earlier.matrix) * later.matrix, []
+        coordinates, found = inverse(earlier.matrix) * (self._rounded(inverse(arc)) * later.matrix), []
         for j, part in enumerate(parts):
             # What dominates j on the earlier ray must be absent, and only what j dominates on the later one may be added.
             free = [column for i in sector.below(1, j) - sector.below(0, j) for column in parts[i].columns]
