@@ -5,6 +5,9 @@ from ..arithmetic.series import Series
 from ..expressions.constants import Constants, Treatment, with_constants
 from ..expressions.expanding import Expander
 from ..expressions.linear_forms import LinearForm
+from ..expressions.square_roots import admit_square_roots
+from ..formal.exponential_classes import formal_classes
+from ..formal.polygon import polygon
 from ..limits import Limits
 from ..local.problem import LocalProblem
 from ..numerics.irregular.source import Source
@@ -35,6 +38,7 @@ def irregular_source(
         terms, slope = Terms(functions, rows), -side / s if place.origin is None else s
         A = [{j: own for j, c in row.items() if (own := slope * local.series(c).exact)} for row in M]
         problem = LocalProblem(at_infinity(terms) if place.origin is None else terms, True)
+        admit_square_roots(constants, [owner.root.field for owner in formal_classes(polygon(problem, limits))])
         return Source(system, pole, side, problem, A, constants.meanings)
 
     return with_constants(build, Treatment(frozenset({str(place.variable), "s_"}), limits))

@@ -7,6 +7,7 @@ Sage's own conversion hands a function that Arb lacks to mpmath, and makes a bal
 from collections.abc import Callable
 from functools import reduce
 from operator import methodcaller
+from weakref import WeakValueDictionary
 
 from ..sage_types import Ball
 
@@ -63,7 +64,13 @@ def member(real: Ball, imag: Ball, real_radius: Ball, imag_radius: Ball, _: Ball
     return real.parent()(real.real().add_error(real_radius.real()), imag.real().add_error(imag_radius.real()))
 
 
-MEMBER = "member_of_ball"
+def _found(number: Ball, place: Ball) -> Ball:
+    return FINDERS[_integer(number)](number.parent().precision())[_integer(place)]
+
+
+MEMBER, FOUND = "member_of_ball", "found_constant"
+# The computations behind the constants of that name, by number.
+FINDERS: WeakValueDictionary[int, Callable[[int], list[Ball]]] = WeakValueDictionary()
 _SAME_NAME = (
     *("exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech", "csch"),
     *("arcsin", "arccos", "arctan", "arcsinh", "arccosh", "arctanh", "conjugate", "arg", "abs", "log_gamma", "zeta"),
@@ -92,6 +99,7 @@ FUNCTIONS: dict[str, Callable[..., Ball]] = {
     **{f"arc{a}h": _of_reciprocal(f"arc{b}h") for a, b in (("cot", "tan"), ("sec", "cos"), ("csc", "sin"))},
     **{f"spherical_{name}": _spherical(name) for name in ("bessel_J", "bessel_Y", "hankel1", "hankel2")},
     MEMBER: member,
+    FOUND: _found,
     "log": lambda z, base=None: z.log() if base is None else z.log() / base.log(),
     "arctan2": lambda y, x: x.parent()(_real(x), _real(y)).arg(),
     "gamma": lambda a, *z: a.gamma(*z),

@@ -61,9 +61,19 @@ class Carrier(Results):
     def __init__(self, problem: Problem, meanings: Meanings) -> None:
         super().__init__()
         self.problem, self._meanings = problem, meanings
+        self._twin: Carrier | None = None
+
+    def sharing(self, others: list["Carrier"]) -> "Carrier":
+        """The others have the same equations, at other points. Only at −∞ the system is another."""
+        self._twin = next(
+            (c for c in others if (c.problem.infinite_side < 0) == (self.problem.infinite_side < 0)), None
+        )
+        return self
 
     def whole(self, limits: Limits) -> Homogeneous:
-        return self.once("system", lambda: homogeneous(self.problem, limits))
+        return (
+            self._twin.whole(limits) if self._twin else self.once("system", lambda: homogeneous(self.problem, limits))
+        )
 
     def _further(self, function: Expression, exponent: Scalar, power: int, is_meant: Meant) -> Expression:
         if not function.has(self.problem.variable):

@@ -5,6 +5,7 @@ from sage.symbolic.ring import SR
 from ..arithmetic.comparison import integer_difference
 from ..arithmetic.fields import is_parametric
 from ..expressions.deciding import integer_value, is_clearly_nonzero
+from ..expressions.given_balls import members_in
 from ..expressions.meanings import Meanings
 from ..sage_types import Expression, Scalar
 from .problem import Problem
@@ -17,7 +18,15 @@ def _index(part: Superposition, meanings: Meanings, exponent: Scalar | Expressio
     if exponent.parent() is not SR and not is_parametric(part.field):
         return integer_difference(exponent, part.exponent)
     spelled = exponent if exponent.parent() is SR else Meanings().alone(exponent)
-    return integer_value(spelled - meanings.alone(part.exponent))
+    difference = spelled - meanings.alone(part.exponent)
+    return None if _varies(difference) else integer_value(difference)
+
+
+def _varies(constant: Expression) -> bool:
+    """With the member of a ball. Solutions are generic in those, so it is then no integer."""
+    symbol = SR.symbol()
+    slopes = (constant.subs({own: symbol}).diff(symbol).subs({symbol: own}) for own in members_in(constant))
+    return any(not slope.is_trivial_zero() and is_clearly_nonzero(slope) for slope in slopes)
 
 
 def coefficient(

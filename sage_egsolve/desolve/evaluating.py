@@ -12,6 +12,7 @@ from ..arithmetic.enclosures import ball
 from ..errors import plain_errors
 from ..evaluation.plain_sums import plain_numbers
 from ..evaluation.request import Evaluation, Table
+from ..expressions.deciding import are_equal
 from ..expressions.given_balls import has_members
 from ..expressions.near_singular import Critical
 from ..expressions.user_numbers import exact_expression
@@ -47,13 +48,18 @@ def _warn_if_wide(values: list[Ball], request: Evaluation) -> None:
 
 class Numbers:
     def __init__(self, problem: Problem, solved: Solved) -> None:
-        self._problem, self._solved = problem, solved
+        parts = [replace(p, weights=[w.subs(solved.found.constants) for w in p.weights]) for p in solved.parts]
+        self._problem, self._solved = problem, replace(solved, parts=parts) if solved.found.constants else solved
         self._carrier = Carrier(problem, solved.constants.meanings)
 
     @cached_property
     def _is_wide(self) -> bool:
         problem = self._problem
-        given = (*problem.conditions.values(), *(c for form in problem.forms for c in form.values()))
+        given = (
+            *problem.conditions.values(),
+            *(problem.boundary.expressions() if problem.boundary else ()),
+            *(c for form in problem.forms for c in form.values()),
+        )
         return any(map(has_members, (*given, *(weight for part in self._solved.parts for weight in part.weights))))
 
     def _require_numbers(self) -> None:
@@ -124,6 +130,21 @@ class Numbers:
 
     def at(self, request: Evaluation) -> list[list[Ball | FloatingNumber]]:
         request = request.exact(lambda: self._critical)
+        ends = [self._end_at(z) for z in request.points] if self._solved.found.ends and request.path is None else []
+        if not any(ends):
+            return self._from_the_point(request)
+        others = iter(self._from_the_point(replace(request, z=[z for z, end in zip(request.points, ends) if not end])))
+        return [end.at(replace(request, z=z))[0] if end else next(others) for z, end in zip(request.points, ends)]
+
+    def _end_at(self, z: Argument) -> "Numbers | None":
+        """At another point of the conditions, balls could not show that the terms without a limit vanish."""
+        found, place = self._solved.found, exact_expression(z, "a point")
+        for point, solved in found.ends:
+            if not place.variables() and are_equal(point, place):
+                return Numbers(replace(self._problem, point=point), replace(solved, found=replace(found, ends=[])))
+        return None
+
+    def _from_the_point(self, request: Evaluation) -> list[list[Ball | FloatingNumber]]:
         if self._problem.balls or self._is_wide:
             totals = self._for_all_members(request)
             if request.certified:

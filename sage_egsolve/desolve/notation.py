@@ -7,9 +7,7 @@ from sage.structure.element import Matrix, parent
 from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
-from ..expressions.deciding import are_equal
 from ..expressions.linear_forms import function_of
-from ..expressions.user_numbers import Reader
 from ..local.log_series import is_sequence
 from ..sage_types import Argument, FormalFunction
 
@@ -36,7 +34,7 @@ def flattened(value: Argument, role: str) -> Argument:
     ]
 
 
-def _pairs(ics: Argument) -> list[tuple[Argument, Argument]] | None:
+def condition_pairs(ics: Argument) -> list[tuple[Argument, Argument]] | None:
     if isinstance(ics, Mapping):
         pairs: list[tuple[Argument, Argument]] = []
         for key, value in ics.items():
@@ -63,9 +61,6 @@ def _from_pairs(pairs: list[tuple[Argument, Argument]], functions: list[FormalFu
         column += [None] * (order + 1 - len(column))
         column[order] = value
         points.append(key.operands()[0])
-    exact = [Reader().expression(point, "the point of ics") for point in points]
-    if other := [point for point, own in zip(points, exact) if not are_equal(own, exact[0])]:
-        raise ValueError(f"ics are given at {points[0]} and at {other[0]}; boundary conditions are not supported")
     return [points[0], *columns] if points else None
 
 
@@ -74,7 +69,7 @@ def plain_ics(ics: Argument, functions: list[FormalFunction], orders: list[int],
     In ``[x0, Y0, Y1]`` the columns are Y(x0) and Y'(x0). But vectors that can be the derivatives of one unknown each
     mean just that, as lists do.
     """
-    if (pairs := _pairs(ics)) is not None:
+    if (pairs := condition_pairs(ics)) is not None:
         return _from_pairs(pairs, functions)
     if not isinstance(ics, list | tuple) or len(ics) < 2 or not all(map(is_column, ics[1:])):
         return ics

@@ -20,6 +20,7 @@ from ..local.log_series import is_sequence
 from ..printing.expansion import LocalVariable
 from ..sage_types import Argument, Expression, FormalFunction, SageValue
 from .critical import critical
+from .linear_conditions import Boundary, read_boundary
 from .notation import flattened, is_column, plain_ics
 
 Key = TypeVar("Key")
@@ -40,6 +41,8 @@ class Problem:
     notes: list[str]
     # The values with a ball in them, by the symbols that stand for them.
     balls: dict[Expression, Expression]
+    # In place of ``conditions``, where they are no plain values at the point.
+    boundary: Boundary | None = None
 
     @property
     def infinite_side(self) -> int:
@@ -120,7 +123,7 @@ def _conditions(values: list[Argument], forms: list[LinearForm], count: int) -> 
     if len(columns) > count or any(len(column) > order for column, order in zip(columns, orders)):
         raise ValueError(
             f"too many initial conditions for {count} unknown functions of orders {orders}; "
-            "boundary conditions are not supported"
+            "for conditions at several points, give a dictionary or a list of equations"
         )
     return {
         (j, k): _expression(value, "an initial value")
@@ -144,7 +147,22 @@ def with_balls_hidden(problem: Problem, values: dict[Key, Expression]) -> tuple[
     return replace(problem, balls=balls), hidden
 
 
-def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, point: Argument) -> Problem:
+def with_boundary(problem: Problem, boundary: Boundary) -> Problem:
+    problem, values = with_balls_hidden(problem, {i: own[None] for i, own in enumerate(boundary.conditions)})
+    conditions = [own | {None: values[i]} for i, own in enumerate(boundary.conditions)]
+    return replace(problem, boundary=replace(boundary, conditions=conditions))
+
+
+def read_problem(
+    de: Argument,
+    dvar: Argument,
+    ics: Argument,
+    ivar: Argument,
+    point: Argument,
+    behaviour: Argument = None,
+    is_homogeneous: bool = False,
+) -> Problem:
+    """If it ``is_homogeneous``, even values at one point are read as a ``boundary``."""
     de, dvar = flattened(de, "an equation"), flattened(dvar, "dvar")
     if is_sequence(dvar) and not is_sequence(de) and len(dvar) == 2 and getattr(dvar[1], "is_symbol", bool)():
         # desolve's form [y, x].
@@ -160,10 +178,23 @@ def read_problem(de: Argument, dvar: Argument, ics: Argument, ivar: Argument, po
     for equation, form in zip(equations, forms):
         if not any(form):
             raise ValueError(f"the equation {equation} == 0 has no unknown function")
+    singular = cache(partial(critical, forms, variable))
+
+    def read_point(given: Argument) -> Expression:
+        return reader.point(_expression(given, "the point of a condition"), "the point of a condition", singular)
+
+    first = None if _expression(point, "the point").is_trivial_zero() else point
+    shape = functions, variable, _orders(forms)
+    if boundary := read_boundary(ics, behaviour, shape, reader, read_point, first, is_homogeneous):
+        names = {str(s) for e in (*equations, variable, *boundary.expressions()) for s in e.variables()}
+        unknowns = [function(variable) for function in functions]
+        problem = Problem(
+            forms, unknowns, is_sequence(dvar), variable, boundary.points[0], {}, names, reader.notes(True), {}
+        )
+        return with_boundary(problem, boundary)
     ics = plain_ics(ics, functions, _orders(forms), reader.remarks)
     if ics is not None and (not is_sequence(ics) or not len(ics)):
         raise TypeError("ics must be a list: the point, and then the values there; or a dictionary")
-    singular = cache(partial(critical, forms, variable))
     point = reader.point(_expression(point, "the point"), "the point", singular)
     conditions = {}
     if ics is not None:

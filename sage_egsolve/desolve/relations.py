@@ -11,14 +11,12 @@ from operator import pow
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ..arithmetic.atoms import atoms_of
-from ..arithmetic.factors import square_part
 from ..arithmetic.fields import is_parameter_extension
 from ..expressions.constants import Constants
 from ..expressions.deciding import is_clearly_no_integer, is_clearly_nonzero, may_vanish_by_region
 from ..recurrence.blocks import determinant
 from ..recurrence.elimination import Elimination
-from ..sage_types import Expression, Field, RationalNumber, Scalar
+from ..sage_types import Expression, RationalNumber, Scalar
 from .superposition import Superposition
 
 
@@ -85,13 +83,3 @@ def check_solutions(constants: Constants, parts: list[Superposition], prec: int)
 
 def _spelled_exponential(constants: Constants, part: Superposition) -> dict[RationalNumber, Expression]:
     return {QQ((n, part.ramification)): constants.meanings.alone(c) for n, c in part.exponential}
-
-
-def admit_square_roots(constants: Constants, fields: list[Field]) -> None:
-    """An extension by the root of -K^2 is one by the number i. As a constant, that keeps the denominators short."""
-    for field in fields:
-        if is_parameter_extension(field) and field.base_ring() is constants.field and field.degree() == 2:
-            constant, linear, _ = field.modulus().list()
-            _, rest = square_part(linear**2 - 4 * constant)
-            if not (radicand := constants.meanings(rest)).variables() and atoms_of(radicand) is not None:
-                constants(radicand.sqrt())

@@ -30,12 +30,13 @@ from ..sage_types import Argument, Ball, Expression, FloatingNumber, Graphics, R
 from ..solutions.formal_basis import FormalBasis
 from ..solutions.regular_basis import RegularBasis
 from . import specialising, storage
+from .boundary.constants import solve_with_conditions
 from .coefficients import coefficient, remainders, residuals
 from .completeness import missing_regular
 from .evaluating import Numbers
 from .neighbours import singular_neighbours
 from .problem import Problem, Request, with_balls_hidden
-from .solving import Solved, solve
+from .solving import Solved
 
 Result = TypeVar("Result")
 
@@ -76,12 +77,13 @@ class SeriesSolution(Expansion):
         generators = {id(g.parent()): g for owner in solved.classes for g in owner.generators}.values()
         unsolved = [g for g in generators if solved.constants.meanings.is_unsolved(g.parent())]
         pieces = solved.pieces if component is None else [solved.pieces[component]]
-        if self._with_balls.balls:
+        self._shown_balls = self._with_balls.balls | solved.found.shown
+        if self._shown_balls:
             pieces = [[piece.mapped(self._put_balls_in) for piece in own] for own in pieces]
         super().__init__(pieces, problem.is_system and component is None, problem.local_variable, unsolved)
 
     def _put_balls_in(self, expression: Expression) -> Expression:
-        return with_ball_values(SR(expression), self._with_balls.balls) if self._with_balls.balls else expression
+        return with_ball_values(SR(expression), self._shown_balls) if self._shown_balls else expression
 
     def _own(self, values: list[Result]) -> list[Result]:
         """Of one value for each unknown, those that this result shows."""
@@ -247,7 +249,9 @@ class SeriesSolution(Expansion):
                 return compute(solution)
             except NewConstant:
                 request = replace(request, prec=request.prec + max(2, request.prec // 2))
-                solution = SeriesSolution(self._problem, request, solve(self._problem, request), self._fixed)
+                solution = SeriesSolution(
+                    self._problem, request, solve_with_conditions(self._problem, request), self._fixed
+                )
 
     def coefficient(self, e: Argument, log: int = 0, exponential_part: Argument = 0) -> Expression | list[Expression]:
         r"""
@@ -466,8 +470,9 @@ class SeriesSolution(Expansion):
 
 def answer(problem: Problem, request: Request) -> SeriesSolution:
     """Solve, and warn the user."""
-    request = replace(request, assumptions=storage.assumptions_on(problem))
-    solved = solve(problem, request)
+    exponential = request.exponential or problem.boundary is not None
+    request = replace(request, exponential=exponential, assumptions=storage.assumptions_on(problem))
+    solved = solve_with_conditions(problem, request)
     if solved.polygon is None:
         found = sum(len(owner.space.heads) for owner in solved.classes)
         missing = missing_regular(problem, solved.system.operator, found, request.keywords)
@@ -483,4 +488,4 @@ def _stored_series(version: int, data: dict[str, Argument]) -> SeriesSolution:
     """Open a pickle. Its name and its formats stay for good; see doc/storage.rst."""
     problem, request, fixed, component = storage.restored(version, data)
     with storage.assumed(problem, request):
-        return SeriesSolution(problem, request, solve(problem, request), fixed, component)
+        return SeriesSolution(problem, request, solve_with_conditions(problem, request), fixed, component)

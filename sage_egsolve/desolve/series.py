@@ -14,6 +14,8 @@ def desolve_series(
     point: Argument = 0,
     prec: int = 6,
     exponential: bool = False,
+    *,
+    behaviour: Argument = None,
     **limits: int,
 ) -> SeriesSolution:
     r"""
@@ -28,12 +30,15 @@ def desolve_series(
       expansion point. In a system, a list ``[y1(x0), y1'(x0), ...]`` gives derivatives too.
       Values that are left out or ``None`` stay free. At a singular point they are limits. With column matrices it is
       ``[x0, Y(x0), Y'(x0), ...]``; for a system of order 1 a vector will do. A dictionary such as
-      ``{y.subs(x=0): 1, diff(y, x).subs(x=0): 0}`` serves too.
+      ``{y.subs(x=0): 1, diff(y, x).subs(x=0): 0}`` serves too. It may name several points, and so may a list of linear
+      equations, or ``[x0, y(x0), x1, y(x1)]`` for order 2. The series is then at the first; see :ref:`boundary`.
     - ``ivar`` -- the independent variable; by default that of ``dvar``
     - ``point`` -- the expansion point: a number, a constant expression, a parameter, or `\pm\infty`
     - ``prec`` -- the number of powers of the local variable, from the lowest exponent of each class
     - ``exponential`` -- if true, give all formal solutions, also those with an exponential part; the right-hand
       side may then have one too
+    - ``behaviour`` -- for a scalar equation, a dictionary ``{p: f}``: near ``p`` the solution is a multiple of the one that
+      begins as ``f`` does. ``f`` need only single it out, and 1 means bounded.
     - ``limits`` -- see :ref:`limits`
 
     Results hold for generic values of the parameters. Floats are made exact, with one warning for all, and initial
@@ -58,6 +63,13 @@ def desolve_series(
         sage: desolve_series(diff(y, x) == cos(sqrt(x))*y + sqrt(x)*y, y, ics=[0, 1], prec=2)
         1 + x + 2/3*x^(3/2) + O(x^2)
 
+    Conditions at two points. The constants are balls, and ``evaluate`` finds them to the precision that it needs::
+
+        sage: sol = desolve_series(diff(y, x, 2) == x*y, y, ics={y(x=0): 1, y(x=oo): 0}, prec=2); sol
+        1 + [-0.72901113294722... +/- ...]*x + O(x^2)
+        sage: sol.evaluate(1, 30).overlaps(ComplexBallField(200)(airy_ai(1)/airy_ai(0)))
+        True
+
     An undetermined function::
 
         sage: V = function('V')(x)
@@ -72,5 +84,8 @@ def desolve_series(
     """
     if not isinstance(exponential, bool):
         raise TypeError(f"exponential must be True or False, not {exponential!r}")
-    problem, request = read_problem(de, dvar, ics, ivar, point), Request(integer(prec, "prec", 1), exponential, limits)
+    problem, request = (
+        read_problem(de, dvar, ics, ivar, point, behaviour),
+        Request(integer(prec, "prec", 1), exponential, limits),
+    )
     return answer(problem, request)

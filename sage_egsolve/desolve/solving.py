@@ -7,19 +7,21 @@ from functools import partial
 from ..algebra.rows import local_problem
 from ..expressions.constants import Constants, Treatment, with_constants
 from ..expressions.failures import with_roots
+from ..expressions.square_roots import admit_square_roots
 from ..formal.exponential_classes import formal_classes
 from ..formal.inhomogeneous import formal_particular
 from ..formal.polygon import Polygon
 from ..local.classes import SolutionClass
 from ..local.log_series import LogSeries
 from ..printing.expansion import Piece
+from ..sage_types import Expression
 from ..solutions.provenance import Provenance
 from .completeness import all_slopes, require_independent
 from .conditions import apply_conditions
 from .horizons import with_point_as_parameter
 from .local_system import LocalSystem, local_system
 from .problem import Problem, Request
-from .relations import Related, admit_square_roots, check_leading_terms, check_solutions
+from .relations import Related, check_leading_terms, check_solutions
 from .superposition import Superposition, superpositions
 
 _FEW_PARAMETERS = 3
@@ -29,6 +31,20 @@ _FEWEST_DERIVATIVES = 10
 
 class _Tower(Exception):
     """The exponents need an extension of an extension."""
+
+
+@dataclass(frozen=True)
+class Found:
+    """
+    Symbols in the weights for the numbers that conditions at other points fix: as ``constants``, and as ``shown`` balls.
+
+    ``ends`` has the same solution at those points. ``finder`` is what encloses the constants.
+    """
+
+    constants: dict[Expression, Expression]
+    shown: dict[Expression, Expression]
+    ends: list[tuple[Expression, "Solved"]]
+    finder: object
 
 
 @dataclass(frozen=True)
@@ -44,6 +60,7 @@ class Solved:
     polygon: Polygon | None
     # For each component, what is shown of it.
     pieces: list[list[Piece]]
+    found: Found = Found({}, {}, [], None)
 
 
 def shown_pieces(parts: list[Superposition], size: int, prec: int, constants: Constants) -> list[list[Piece]]:

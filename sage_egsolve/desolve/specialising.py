@@ -23,8 +23,9 @@ from ..notices import warn
 from ..sage_types import Argument, Ball, Expression, FormalFunction
 from ..solver.exponents import ExponentClass
 from .critical import critical
-from .problem import Problem, Request, read_problem
+from .problem import Problem, Request, read_problem, with_boundary
 from .solving import Solved, shown_pieces
+from .superposition import Superposition
 
 # Where a constant enters: the exponential part, the exponent, and the place among the solutions that share these.
 Place = tuple[Expression, Expression, tuple[int, int]]
@@ -35,6 +36,7 @@ def _expressions(problem: Problem) -> list[Expression]:
         problem.point,
         *problem.conditions.values(),
         *problem.balls.values(),
+        *(problem.boundary.expressions() if problem.boundary else ()),
         *(c for form in problem.forms for c in form.values()),
     ]
 
@@ -51,7 +53,11 @@ def parameter_names(problem: Problem) -> list[str]:
 
 def free_constants(problem: Problem, solved: Solved) -> list[str]:
     values = [*(weight for part in solved.parts for weight in part.weights), *problem.balls.values()]
-    return sorted({str(s) for v in values for s in v.variables()} - problem.names - set(map(str, problem.balls)))
+    return sorted(
+        {str(s) for v in values for s in v.variables()}
+        - problem.names
+        - set(map(str, (*problem.balls, *solved.found.shown)))
+    )
 
 
 def read_values(pairs: list[tuple[Argument, Argument]]) -> dict[str, Expression]:
@@ -132,6 +138,10 @@ def with_parameters(problem: Problem, values: dict[str, Expression], typed: dict
         )
 
     special, reader = at(point), Reader()
+    if problem.boundary:
+        boundary = problem.boundary.mapped(lambda own: put_in_constant(own.subs(problem.balls), problem, values))
+        names = special.names | {str(symbol) for own in boundary.expressions() for symbol in own.variables()}
+        return with_boundary(replace(special, names=names), boundary)
     in_point = [typed[str(symbol)] for symbol in problem.point.variables() if str(symbol) in values]
     meant = reader.point_after_substitution(special.point, in_point, partial(critical, special.forms, x))
     special = special if meant is special.point else at(meant)
@@ -142,11 +152,15 @@ def with_constants(problem: Problem, request: Request, solved: Solved, values: d
     def fixed(weight: Expression) -> Expression:
         return weight.subs({s: values[str(s)] for s in weight.variables() if str(s) in values})
 
-    parts = [
-        replace(part, weights=list(map(fixed, part.weights)), fixed_stop=part.stop(request.prec))
-        for part in solved.parts
-    ]
-    return replace(solved, parts=parts, pieces=shown_pieces(parts, len(problem.forms), request.prec, solved.constants))
+    def fixed_parts(own: Solved) -> list[Superposition]:
+        return [replace(p, weights=list(map(fixed, p.weights)), fixed_stop=p.stop(request.prec)) for p in own.parts]
+
+    parts, ends = (
+        fixed_parts(solved),
+        [(point, replace(own, parts=fixed_parts(own))) for point, own in solved.found.ends],
+    )
+    pieces = shown_pieces(parts, len(problem.forms), request.prec, solved.constants)
+    return replace(solved, parts=parts, pieces=pieces, found=replace(solved.found, ends=ends))
 
 
 def _places(problem: Problem, solved: Solved) -> dict[str, Place]:

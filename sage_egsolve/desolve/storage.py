@@ -9,7 +9,8 @@ from sage.symbolic.ring import SR
 
 from ..expressions.trees import from_tree, to_tree
 from ..sage_types import Argument, Expression, SageValue
-from .problem import Key, Problem, Request, with_balls_hidden
+from .linear_conditions import Boundary
+from .problem import Key, Problem, Request, with_balls_hidden, with_boundary
 
 FORMAT = 1
 
@@ -30,6 +31,10 @@ def _mapped(function: Callable[[Argument], Argument], values: dict[Key, Argument
     return {key: function(value) for key, value in values.items()}
 
 
+def _stored_boundary(problem: Problem, boundary: Boundary) -> dict[str, Argument]:
+    return vars(boundary.mapped(lambda own: to_tree(own.subs(problem.balls))))
+
+
 def stored(
     problem: Problem, request: Request, fixed: dict[str, Expression], component: int | None
 ) -> dict[str, Argument]:
@@ -47,7 +52,7 @@ def stored(
         "assumptions": request.assumptions,
         "constants": _mapped(to_tree, fixed),
         "component": component,
-    }
+    } | ({"boundary": _stored_boundary(problem, problem.boundary)} if problem.boundary else {})
 
 
 def restored(version: int, data: dict[str, Argument]) -> tuple[Problem, Request, dict[str, Expression], int | None]:
@@ -57,5 +62,7 @@ def restored(version: int, data: dict[str, Argument]) -> tuple[Problem, Request,
     point, names = from_tree(data["point"]), set(data["names"])
     problem = Problem(forms, unknowns, data["is_system"], data["variable"], point, {}, names, [], {})
     problem, conditions = with_balls_hidden(problem, _mapped(from_tree, data["conditions"]))
+    if "boundary" in data:
+        problem = with_boundary(problem, Boundary(**data["boundary"]).mapped(from_tree))
     request = Request(data["prec"], data["exponential"], data["limits"], assumptions=data["assumptions"])
     return replace(problem, conditions=conditions), request, _mapped(from_tree, data["constants"]), data["component"]

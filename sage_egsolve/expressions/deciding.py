@@ -18,7 +18,7 @@ from ..arithmetic.atoms import rational_value, small_algebraic
 from ..arithmetic.ball_functions import FUNCTIONS
 from ..arithmetic.enclosures import balls, only_integer
 from ..sage_types import Ball, Expression, RationalNumber
-from .linear_forms import formal_calls
+from .linear_forms import formal_calls, operands_of
 from .sampling import BITS, enclosure, regions, sample
 
 _QUICK = (64, 256)
@@ -85,6 +85,20 @@ def _simplifies_to_zero(expression: Expression) -> bool:
     return False
 
 
+def _has_root(term: Expression) -> bool:
+    powers = (factor.operands()[1] for factor in operands_of(term, mul_vararg) if factor.operator() is operator.pow)
+    return any((power := rational_value(own)) is not None and power.denominator() == 2 for own in powers)
+
+
+def _cancels_a_root(constant: Expression) -> bool:
+    """a + b is 0 if a² − b² is, and a − b is not."""
+    if constant.variables() or formal_calls(constant):
+        return False
+    root = SR.zero().add(*filter(_has_root, operands_of(constant.expand(), add_vararg)))
+    rest = (constant - root).expand()
+    return bool((root**2 - rest**2).expand().is_trivial_zero()) and is_clearly_nonzero(root - rest)
+
+
 def is_zero(expression: Expression) -> bool:
     expression = SR(expression)
     if (rational := rational_value(expression)) is not None:
@@ -98,6 +112,8 @@ def is_zero(expression: Expression) -> bool:
         return True
     if is_clearly_nonzero(expression):
         return False
+    if _cancels_a_root(expression):
+        return True
     if (exact := small_algebraic(expression)) is not None:
         return bool(exact == 0)
     if _simplifies_to_zero(expression):

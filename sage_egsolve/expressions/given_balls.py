@@ -1,6 +1,7 @@
 """A ball in an equation, as a constant of which nothing is known but that it is a member."""
 
 from itertools import count
+from math import inf
 from secrets import randbits
 
 from sage.rings.rational_field import QQ
@@ -49,7 +50,30 @@ member_of = _Member()
 
 
 def has_members(expression: Expression) -> bool:
-    return expression.operator() == member_of or any(map(has_members, expression.operands()))
+    """Whether one has a radius."""
+    if expression.operator() == member_of:
+        return not all(radius.is_trivial_zero() for radius in expression.operands()[2:4])
+    return any(map(has_members, expression.operands()))
+
+
+def members_in(expression: Expression) -> list[Expression]:
+    if expression.operator() == member_of:
+        return [expression]
+    return [member for operand in expression.operands() for member in members_in(operand)]
+
+
+def accuracy_of(expression: Expression) -> float:
+    """In bits, that of its widest ball. For choices only."""
+    return min(
+        (_spelled(*own.operands()).accuracy() for own in members_in(expression) if has_members(own)), default=inf
+    )
+
+
+def member_for(value: Ball) -> Expression:
+    """With the radius 0 it is an exact number that no solver looks into, and so costs what any other does."""
+    parts = [value.real(), value.imag()]
+    numbers = [*(part.mid() for part in parts), *(part.rad() for part in parts)]
+    return member_of(*(number.exact_rational() for number in numbers), next(_numbers), hold=True)
 
 
 def with_members(expression: Expression) -> Expression:
@@ -59,6 +83,4 @@ def with_members(expression: Expression) -> Expression:
     if not expression.is_numeric():
         return rebuilt(expression, list(map(with_members, expression.operands())))
     value = expression.pyobject()
-    parts = [own := balls(value.parent().precision())(value).real(), balls(own.parent().precision())(value).imag()]
-    numbers = [*(part.mid() for part in parts), *(part.rad() for part in parts)]
-    return member_of(*(number.exact_rational() for number in numbers), next(_numbers), hold=True)
+    return member_for(balls(value.parent().precision())(value))

@@ -66,7 +66,8 @@ class Trip:
     def states(self, states: list[tuple[int, int]], attempt: Pass) -> BallMatrix:
         """Some derivatives of the unknowns, as (order, unknown), at an ordinary end."""
         journey, bits, start = self._journey, attempt.kept_bits, self.at_start(attempt)
-        assert isinstance(journey.end.place, Point)
+        if journey.end.basis or not isinstance(journey.end.place, Point):
+            raise ValueError(f"the path meets the singular point {journey.end.place}")
         rows = [c for order, j in states for c in self._system.output(journey.end.place, [j], bits, order).list()]
         last = journey.matrices(attempt)[-1] * start if journey.routes else start
         return ball_matrix(bits, len(states), self._system.size, rows) * last

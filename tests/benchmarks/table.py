@@ -3,7 +3,7 @@
 from functools import partial
 from shutil import which
 
-from . import analytic, checks, closed_forms, demanding, formal, irregular, jobs, numerics, published
+from . import analytic, checks, closed_forms, demanding, eigenvalues, formal, irregular, jobs, numerics, published
 from .row import NO_PEER, Row, scaled
 
 
@@ -65,5 +65,5 @@ MEDIANS = {"cy": (1, 3)}
 
 
 def rows():
-    modules = (formal, published, closed_forms, numerics, demanding, analytic, irregular)
+    modules = (formal, published, closed_forms, numerics, demanding, analytic, irregular, eigenvalues)
     return [*_series_rows(), *(row for module in modules for row in module.rows())]

@@ -74,7 +74,7 @@ class IrregularBasis(Basis):
 
     @cached_property
     def _hub(self) -> Bound:
-        """Four times as far there is no other pole."""
+        """At 5/2 times that there is no other pole."""
         length, equations = BOUNDS.one(), self._cutter.equations(BITS)
         while self.parts.size(length) > _HUB_SIZE:
             length *= 2
@@ -82,11 +82,11 @@ class IrregularBasis(Basis):
             length /= 2
         if self.system.knows_its_poles:
             room = self.system.radius(self.pole)
-            return length if room is None else least([length, room / 4])
+            return length if room is None else least([length, room * 2 / 5])
         for _ in range(_MOST_HALVINGS):
-            if equations.reciprocals(((4 * length) ** (BOUNDS.one() / equations.ramification)).above_abs()):
+            if equations.reciprocals(((length * 5 / 2) ** (BOUNDS.one() / equations.ramification)).above_abs()):
                 return length
-            length /= 2
+            length = (length * 3 / 4).below_abs()
         raise Inseparable
 
     def sums(self, summation: Summation) -> Sums:

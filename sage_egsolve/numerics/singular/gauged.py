@@ -4,7 +4,7 @@ from abc import abstractmethod
 from functools import cached_property, partial
 
 from ...arithmetic.enclosures import balls, only_integer
-from ...arithmetic.factors import as_rational
+from ...arithmetic.factors import as_integer, as_rational
 from ...arithmetic.series import Series
 from ...limits import Limits
 from ...local.classes import Member, SolutionClass, in_order, regular_classes
@@ -76,6 +76,9 @@ class GaugedBasis(LocalBasis):
             roots = ((dual, own) for dual in duals if (own := as_rational(dual.root.value)) is not None)
             return next((dual, int(rational + own)) for dual, own in roots if (rational + own).is_integral())
         duals, bits = [dual for dual in duals if as_rational(dual.root.value) is None], 256
+        for dual in (dual for dual in duals if dual.root.field is owner.root.field):
+            if (whole := as_integer(owner.root.value + dual.root.value)) is not None:
+                return dual, whole
         while bits <= _HIGHEST_BITS:
             totals = [(dual, self.ball(owner.root.value, bits) + self.ball(dual.root.value, bits)) for dual in duals]
             (dual, total), *others = (pair for pair in totals if pair[1].contains_integer())

@@ -1,0 +1,154 @@
+"""The general solution at one point of the conditions, and what a limit or a behaviour there asks of its constants."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sage.matrix.constructor import matrix
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
+
+from ...errors import RankError
+from ...expressions.meanings import Meanings
+from ...local.log_series import LogSeries
+from ...sage_types import Expression, RationalNumber
+from ..problem import Problem, Request
+from ..solving import Solved, solve
+from ..specialising import free_constants
+from ..superposition import Superposition
+from .judging import Judge
+
+# Among so many terms some are sought that show which solutions grow in a component.
+_SHOWN_TERMS = 12
+
+
+def _exponential(part: Superposition, meanings: Meanings) -> dict[RationalNumber, Expression]:
+    """m ↦ the coefficient of t^−m, the highest first."""
+    return {QQ((-n, part.ramification)): meanings.in_exponential(c) for n, c in part.exponential}
+
+
+def _general(problem: Problem, request: Request) -> Solved:
+    try:
+        solved = solve(problem, request)
+    except RankError:
+        raise
+    except ValueError as error:
+        advice = "use a finite end, far enough out" if problem.infinite_side else "move that end"
+        raise ValueError(
+            f"no condition can stand at {problem.point}, as the equation has no expansion there: {error}; {advice}"
+        ) from None
+    if solved.polygon and solved.polygon.doubt:
+        raise solved.polygon.limit_error()
+    return solved
+
+
+class LocalEnd:
+    """``direction`` is the argument of the local variable on the way to the other points, as a number of modulus 1 or more."""
+
+    def __init__(self, problem: Problem, request: Request, direction: Expression, is_first: bool) -> None:
+        self.problem, self._direction = problem, direction
+        self.solved = _general(problem, request)
+        self.meanings = self.solved.constants.meanings
+        names = [SR.var(name) for name in sorted(free_constants(problem, self.solved), key=lambda n: (len(n), n))]
+        self.symbols = names if is_first else [SR.symbol() for _ in names]
+        renamed = dict(zip(names, self.symbols))
+        self.parts = [replace(part, weights=[w.subs(renamed) for w in part.weights]) for part in self.solved.parts]
+
+    def _derivative(self, value: LogSeries, order: int) -> LogSeries:
+        side, root = self.problem.infinite_side, value.ramification
+        for _ in range(order):
+            value = value.theta().mapped(lambda series: series.scaled(-side, root)) if side else value.derivative()
+        return value
+
+    def _growth(self, part: Superposition, judge: Judge) -> int:
+        signs = (judge.sign(c * self._direction**-m) for m, c in _exponential(part, self.meanings).items())
+        return next(filter(None, signs), 0)
+
+    def _terms(
+        self, part: Superposition, values: list[LogSeries], j: int, stop: int
+    ) -> dict[tuple[int, int], Expression]:
+        """By index and power of log."""
+        found: dict[tuple[int, int], Expression] = {}
+        for weight, (shift, _), value in zip(part.weights, part.solutions, values):
+            for k, own in enumerate(value.parts):
+                for n, c in own[j].terms_below(stop - shift).items():
+                    found[n + shift, k] = found.get((n + shift, k), 0) + weight * self.meanings(c)
+        return found
+
+    def _without_growth(self, part: Superposition, values: list[LogSeries], j: int) -> Iterator[Expression]:
+        present = [k for k, value in enumerate(values) if any(own[j] for own in value.parts)]
+        if len(self.problem.forms) > 1 and present:
+            stop = max(shift for shift, _ in part.solutions) + _SHOWN_TERMS * part.ramification
+            keys = self._terms(part, values, j, stop)
+            rows = ((part.solutions[i][0], values[i].parts) for i in present)
+            table = [[own[k][j][n - shift] if own[k:] else 0 for n, k in keys] for shift, own in rows]
+            if matrix(part.field, len(present), len(keys), table).rank() < len(present):
+                raise ValueError(
+                    f"whether {self.problem.unknowns[j]} grows at {self.problem.point} cannot be decided for some solutions"
+                )
+        return (part.weights[k] for k in present)
+
+    def limit(
+        self, j: int, order: int, judge: Judge, may_oscillate: bool = False
+    ) -> tuple[Expression, list[Expression]]:
+        """That of a derivative of an unknown, and what must vanish for it to exist; or only to be bounded."""
+        value, constraints = SR.zero(), list[Expression]()
+        for part in self.parts:
+            values = [self._derivative(own, order) for _, own in part.solutions]
+            if growth := self._growth(part, judge):
+                constraints += self._without_growth(part, values, j) if growth > 0 else ()
+                continue
+            exponent = self.meanings.alone(part.exponent)
+            last = judge.floor(-exponent)
+            is_level = not judge.sign(exponent + last)
+            is_constant = (
+                is_level and not part.exponential and not judge.depends(exponent) and judge.is_zero(exponent + last)
+            )
+            for (n, k), c in self._terms(part, values, j, last + 1).items():
+                if (n, k) == (last, 0) and is_constant:
+                    value += c
+                elif not ((n, k) == (last, 0) and is_level and may_oscillate):
+                    constraints.append(c)
+        return value, constraints
+
+    def _heads(self) -> Iterator[tuple[Superposition, int, Expression, int]]:
+        """The solutions with a constant: their class, their place in it, their exponent and their power of log."""
+        for part in self.parts:
+            for i, (shift, value) in enumerate(part.solutions[: len(part.solutions) - part.has_particular]):
+                log = max(k for k, own in enumerate(value.parts) if own[0][0])
+                yield part, i, self.meanings.alone((part.exponent + shift) / part.ramification), log
+
+    def _beginning(self, f: Expression) -> tuple[dict[RationalNumber, Expression], Expression, int]:
+        own = replace(
+            self.problem, forms=[{(0, 0): SR.one(), None: -f}], names=self.problem.names | set(map(str, f.variables()))
+        )
+        solved = solve(own, Request(1, True, {}))
+        if len(solved.parts) != 1:
+            raise ValueError(f"the behaviour {f} at {own.point} must be one term, such as a power times an exponential")
+        (part,), meanings = solved.parts, solved.constants.meanings
+        shift, value = part.solutions[0]
+        log = max(k for k, series in enumerate(value.parts) if series[0][0])
+        return _exponential(part, meanings), meanings.alone((part.exponent + shift) / part.ramification), log
+
+    def behaviour(self, f: Expression, judge: Judge) -> list[Expression]:
+        """What must vanish for a solution to begin as f does."""
+        if not f.has(self.problem.variable):
+            return self.limit(0, 0, judge, True)[1]
+        (wanted, exponent, log), point = self._beginning(f), self.problem.point
+
+        def agrees(part: Superposition, lowest: RationalNumber) -> bool:
+            own = _exponential(part, self.meanings)
+            return all(judge.is_zero(SR(own.get(m, 0) - wanted.get(m, 0))) for m in {*own, *wanted} if m >= lowest)
+
+        heads = [head for head in self._heads() if agrees(head[0], min(wanted, default=QQ.zero()))]
+        if heads[1:]:
+            heads = [head for head in heads if agrees(head[0], QQ.zero())]
+        if heads[1:] or not wanted:
+            heads = [head for head in heads if judge.is_zero(head[2] - exponent)]
+        if heads[1:]:
+            heads = [head for head in heads if head[3] == log]
+        if not heads:
+            raise ValueError(f"no solution begins as {f} does at {point}, or several do; desolve_series shows them all")
+        part, place, _, _ = heads[0]
+        if place < len(part.solutions) - part.has_particular - 1:
+            raise ValueError(f"{f} singles out no solution at {point}: one that begins later may be added to it")
+        return [symbol for symbol in self.symbols if not symbol.is_trivially_equal(part.weights[place])]
