@@ -1,0 +1,1 @@
+"""Lists and formulas in the syntax of Mathematica, read without running them."""
