@@ -48,6 +48,10 @@ def test_decimals_keep_their_text(text, literal):
     assert read_mathematica(text).pyobject().literal == literal
 
 
+def test_a_polylogarithm_of_a_decimal_stays_a_formula():
+    assert read_mathematica("PolyLog[1000, 0.5]").operands() == [1000, 0.5]
+
+
 def test_a_short_decimal_does_not_round_a_long_one():
     value = read_mathematica(f"0.5 + {LONG} I").pyobject()
     assert abs(value.imag().exact_rational() - QQ(Fraction(LONG))) < QQ(10) ** -45

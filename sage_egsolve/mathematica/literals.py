@@ -1,6 +1,7 @@
 """Numbers as they are typed: exact without a decimal point or a mark, and else Sage's literals."""
 
 from collections.abc import Sequence
+from math import ceil, log2
 
 from sage.rings.integer import Integer
 from sage.rings.real_mpfr import create_RealNumber
@@ -30,7 +31,9 @@ def number(token: Token, least_bits: int = 53) -> Scalar:
         # Mathematica leaves out the zeros at the end of 0.5`30.
         present = len((whole + places).lstrip("0")) if mark == "`" else len(places) - power
         places += "0" * (_bounded(stated, "precision", token) - present)
-    return create_RealNumber(f"{whole or 0}.{places}" + (f"e{power}" if power else ""), min_prec=least_bits)
+    # Sage's own choice is a bit short of printing the last digit.
+    bits = max(least_bits, ceil(len((whole + places).lstrip("0")) * log2(10)) + 1)
+    return create_RealNumber(f"{whole or 0}.{places}" + (f"e{power}" if power else ""), min_prec=bits)
 
 
 def numbers(tokens: Sequence[Token]) -> dict[int, Scalar]:

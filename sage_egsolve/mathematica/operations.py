@@ -9,6 +9,7 @@ from sage.functions.transcendental import zeta
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
+from ..expressions.floats import has_floats
 from ..sage_types import Expression
 
 _LARGEST_EXPONENT = 10**4
@@ -82,6 +83,11 @@ def _special(function: Callable[..., Expression]) -> Callable[..., Formula]:
     return apply
 
 
+def _polylogarithm(order: Expression, argument: Expression) -> Expression:
+    """Sage's value at a float can be wrong in every digit, as for polylog(1000, 0.5)."""
+    return polylog(order, argument, hold=has_floats(order) or has_floats(argument))
+
+
 def _exponential(argument: Formula) -> Formula:
     size = argument.size * max(_magnitude(argument.value, _LARGEST_EXPONENT, "the exponent"), 1)
     if size > max(_LARGEST_SIZE, argument.size):
@@ -99,7 +105,7 @@ FUNCTIONS: dict[str, tuple[Callable[..., Formula], tuple[int, ...]]] = {
     "Exp": (_exponential, (1,)),
     "Gamma": (_special(gamma), (1,)),
     "Log": (_logarithm, (1, 2)),
-    "PolyLog": (_special(polylog), (2,)),
+    "PolyLog": (_special(_polylogarithm), (2,)),
     "Sqrt": (lambda argument: power(argument, Formula(SR(1) / 2, 2)), (1,)),
     "Zeta": (_special(zeta), (1,)),
 }
