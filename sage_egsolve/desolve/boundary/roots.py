@@ -155,10 +155,10 @@ class Search:
             needed = self._scale - log2(small) + 16
             if not needed < self._wanted + 4 * bits:
                 continue
-            for is_fresh in (False, True):
-                if is_fresh:
+            for k in (0, 2, 1):
+                if k == 2:
                     self._settle(int(needed))
-                    self._samples += [self._sample(self.estimate + k * self._field(small), needed) for k in (2, 1)]
+                self._samples += [self._sample(self.estimate + k * self._field(small), needed)] if k else []
                 is_inside = abs(self.estimate - middle) < wide
                 if is_inside and has_zero_in_disc(
                     self._samples[-2], self._samples[-1], self.estimate, small, wide, largest
