@@ -158,10 +158,15 @@ class Cutter(Results):
         return [c * own.factor(s, log) for c in own.at(s, log)]
 
     def cut(
-        self, wanted: Collection[int], accuracy: int, length: Bound, limits: Limits, is_binding: bool = False
+        self, wanted: Collection[int], accuracy: int, length: Bound, limits: Limits, inner: Bound | None = None
     ) -> Cut | None:
-        """With errors below 2^−accuracy in the wanted columns, on a disc of at most that radius; or of just that one."""
-        q, count = self.ramification, len(self._members)
+        """
+        With errors below 2^−accuracy in the wanted columns, for the rays of a disc of at most that radius.
+
+        With ``inner``, for the lines in just that disc through a point with this |t|.
+        """
+        q, count, is_binding = self.ramification, len(self._members), inner is not None
+        bulge = BOUNDS.one() if inner is None else ((length / inner) ** (BOUNDS.one() / q)).above_abs()
         goals = [accuracy if column in wanted else (8 * count).bit_length() for column in range(count)]
         targets = {o: 8.0 + max(goal for goal, m in zip(goals, self._members) if m.owner is o) for o in self._classes}
         top = (length ** (BOUNDS.one() / q)).above_abs()
@@ -177,7 +182,7 @@ class Cutter(Results):
                 allow_way(self._parts.size(radius**q) - self._parts.size(length / 3), accuracy, limits)
             counts = {o: self._count(o, target, found, least, bits, limits)[0] for o, target in targets.items()}
             truncation = self._truncation(counts, bits)
-            estimate, attempts = truncation.estimate(radius, self._turning, self._pole), attempts + 1
+            estimate, attempts = truncation.estimate(radius, self._turning, self._pole, bulge), attempts + 1
             if estimate is None:
                 reach = found - 1 / q
                 continue

@@ -186,7 +186,7 @@ class Sums(Results):
             return {}
         columns, count = [j for k in wanted for j in parts[k].columns], len(self._every)
         accuracy = self._summation.bits + (8 * count).bit_length()
-        if (cut := self._cutter.cut(columns, accuracy, lines[0], self._summation.limits, True)) is None:
+        if (cut := self._cutter.cut(columns, accuracy, lines[0], self._summation.limits, ray.point.length)) is None:
             return {}
         found = {k: self._carrier.enclosure(cut, ray, parts[k].columns, is_chain) for k in wanted}
         return {k: scaled(values, [1] * count, factors) for k, (values, factors) in found.items()}

@@ -160,20 +160,24 @@ class Truncation:
             raise Imprecise
         return power, (rest + unit.scaled(-power)).starting(1)
 
-    def _lacking(self, pole: int) -> int:
+    @cached_property
+    def _spread(self) -> int:
+        """The σ of the lemma."""
         exponents = [column.exponent.real() + own for column, own in zip(self.columns, self.powers)]
-        spread = max(e.upper() for e in exponents).ceil() - min(e.lower() for e in exponents).floor()
+        return int(max(e.upper() for e in exponents).ceil() - min(e.lower() for e in exponents).floor())
+
+    def _lacking(self, pole: int) -> int:
         order = min(
             min(start - row - len(entry) + 1 for (entry, start), row in zip(column.residual, self._rows)) - own
             for column, own in zip(self.columns, self.powers)
         )
-        return int(pole + 1 - (order + sum(self._rows) + sum(self.powers) - self._wronskian[0] - spread))
+        return int(pole + 1 - (order + sum(self._rows) + sum(self.powers) - self._wronskian[0] - self._spread))
 
-    def estimate(self, length: Bound, turning: Bound, pole: int) -> Estimate | None:
+    def estimate(self, length: Bound, turning: Bound, pole: int, bulge: Bound) -> Estimate | None:
         """
         For |s| ≤ ``length``, an exact number, and |arg t| ≤ ``turning``. No difference of two parts has a higher ``pole``.
 
-        ``None`` says that the disc may hold another pole.
+        On the curve, |s| is at most ``bulge`` times that of the point. ``None`` says that the disc may hold another pole.
         """
         equations, count, q = self._equations, len(self.columns), self._equations.ramification
         if (reciprocals := equations.reciprocals(length)) is None:
@@ -194,7 +198,7 @@ class Truncation:
         drift = norm(self._wronskian[1].polynomial, length) * length ** self._wronskian[1].offset * reciprocals[-1]
         heights = [BOUNDS(column.exponent.imag()) for column in self.columns]
         twist = BOUNDS(max((a - b).upper() for a in heights for b in heights)) * BOUNDS.pi() / max(pole, 1)
-        loss = 8 * count * (2 * drift + twist).exp() / determinant.below_abs()
+        loss = 8 * count * (2 * drift + twist).exp() * bulge**self._spread / determinant.below_abs()
         residuals = ([bound(entry) * r for (entry, _), r in zip(own.residual, reciprocals)] for own in self.columns)
         errors = [size(loss * _length(own, weights) / n) for own, n in zip(residuals, norms)]
         return Estimate(length, norms, errors, self._lacking(pole))
