@@ -353,6 +353,20 @@ def test_several_levels():
         found[other]
 
 
+def test_a_right_hand_side_with_several_levels_leaves_nothing_open():
+    """1/x dominates exp(−x) on both rays, but no solution of the homogeneous equation."""
+    equation = y.diff(X) - y == 1 / X + exp(-X) + exp(-(X**2))
+    truth = true(SR("exp_integral_e1(1)") + exp(-2) / 2 + exp(q("1/4")) * sqrt(pi) * (1 - erf(q("3/2"))) / 2)
+    assert holds(desolve_series(equation, y, ics=[1, 0]).constants_at(Infinity, 3)[SR.var("c1")], truth, 3)
+
+
+def test_a_driving_unknown_fixes_a_sum():
+    w = SR(function("w")(X))
+    equations = [u.diff(X) == u + v + w + 1 / X, v.diff(X) == -v, w.diff(X) == -X * w / 8]
+    sol = formal(equations, unknowns=[u, v, w]).subs(c1=0, c2=0, c3=0)
+    assert holds(sol.evaluate(1, 3), [-C(1).exp() * C(1).exp_integral_e(1), 0, 0], 3)
+
+
 def test_an_expansion_that_is_good_only_very_far_out_is_refused_quickly():
     L = (D - 1).left_lcm(x * D**2 + (1 - x / 10**6) * D - q("1/3000000"))
     with pytest.raises(LimitError, match="so far out.*max_steps"):

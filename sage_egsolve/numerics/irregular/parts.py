@@ -15,6 +15,7 @@ from ..bases import Coefficients
 from ..matrices import BOUNDS, size
 from ..points import Inseparable, doubled
 from .alignment import ZERO, Factor, Number, is_real_product
+from .driving import driving_unknowns
 from .source import Source
 
 BITS = 256
@@ -139,6 +140,17 @@ class Parts(list[Part]):
         self.differences = {(i, j): self[i].minus(self[j]) for i, j in permutations(range(len(self)), 2)}
         self.levels = sorted({difference.level for difference in self.differences.values()})
         self.of_column = [k for k, part in enumerate(self) for _ in part.columns]
+        self._source = source
+
+    @cached_property
+    def drivers(self) -> list[list[int]]:
+        """By part, the unknowns that are 0 in the solutions of all others."""
+        found = driving_unknowns(self._source, self.find)
+        return [[unknown for unknown, own in found.items() if own == k] for k in range(len(self))]
+
+    def is_driving(self, part: int) -> bool:
+        """Whether those unknowns show each of its solutions. Then no other sum can be off by one of them."""
+        return len(self.drivers[part]) == len(self[part].columns)
 
     def spread(self, length: Bound) -> Bound:
         """A bound for the differences on a circle."""

@@ -91,6 +91,7 @@ class Sectors:
         if self.has_one_level:
             return set()
         found, jumps = {pair for own in self.beside(direction) for pair in own.open_pairs}, self.jumps(direction)
+        found, jumps = ({(i, j) for i, j in own if not self._parts.is_driving(i)} for own in (found, jumps))
         for _ in self._parts:
             found |= {(i, j) for i, k in found for l, j in jumps if k == l}
             found |= {(i, j) for i, k in jumps for l, j in found if k == l}

@@ -8,7 +8,7 @@ from ...arithmetic.enclosures import balls
 from ...local.problem import Results
 from ...sage_types import Ball, BallMatrix, Bound
 from ..engine.control import Summation
-from ..matrices import BOUNDS, ball_matrix, inverse, scaled, side_by_side, submatrix
+from ..matrices import BOUNDS, Imprecise, ball_matrix, inverse, pivot_rows, scaled, side_by_side, submatrix
 from ..points import Inseparable, Point, dyadic_below
 from ..short import ShortPoint, near
 from . import stokes
@@ -117,7 +117,22 @@ class Sums(Results):
                 weights = inverse(submatrix(coordinates, rows, added)) * submatrix(coordinates, rows, own)
                 block -= submatrix(later.matrix, self._every, added) * weights
             found.append(scaled(block, [1] * block.nrows(), [later.factors[k] for k in own]))
-        return side_by_side(found), last
+        return side_by_side(self._undriven(found, sector, last)), last
+
+    def _undriven(self, blocks: list[BallMatrix], sector: Sector, ray: Ray) -> list[BallMatrix]:
+        """Of what a sum is off by, that goes which shows in the driving unknowns of another part."""
+        blocks, place = list(blocks), self._source.place(ray.point)
+        for i in reversed(sector.orders[0]):
+            others = [j for own, j in sector.open_pairs if own == i]
+            if others and (drivers := self._parts.drivers[i]):
+                rows = self._source.system.output(place, drivers, self._summation.kept_bits)
+                if len(chosen := pivot_rows((rows * blocks[i]).transpose())) < len(drivers):
+                    raise Imprecise
+                own = submatrix(blocks[i], self._every, chosen)
+                own *= inverse(rows * own)
+                for j in others:
+                    blocks[j] = blocks[j] - own * (rows * blocks[j])
+        return blocks
 
     def _anchored(self, number: int) -> tuple[BallMatrix, Ray]:
         return self._between(self._sectors.sector(self._sectors.anchor(number)))
