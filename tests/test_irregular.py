@@ -305,6 +305,9 @@ def test_limits_at_an_irregular_end():
 def test_a_right_hand_side_keeps_its_branch():
     with pytest.raises(ValueError, match="branch cut"):
         formal(y.diff(X) - y == -sqrt(X)).subs(c1=0).evaluate(-1 - I, path=[-1 + I])
+    # The ray from −1 + i/10 meets the cut at −10 + i.
+    with pytest.raises(ValueError, match="branch cut"):
+        desolve_series(y.diff(X) == exp(X) * sqrt(X - I), y, ics=[0, 0]).evaluate(unsigned_infinity, path=[-1 + I / 10])
     with pytest.raises(ValueError, match="no bound is known.*rational coefficients"):
         formal(y.diff(X) - y == sqrt(1 + X**2)).subs(c1=0).evaluate(1)
 

@@ -125,6 +125,11 @@ def require_principal(base: Expression, variable: Expression, path: list[Point |
     values = [z if isinstance(z, End) else z * slope + constant for z in path]
     if isinstance(path[0], End) and not path[0].side and isinstance(path[1], Point) and slope.real_sign > 0:
         values.insert(1, path[1])
+    if path[1:] and isinstance(path[-1], End) and not path[-1].side and isinstance(path[-2], Point):
+        # The last ray crosses the cut if the way to its direction does. One that is parallel to the cut never does.
+        ahead = path[-2] * slope
+        if ahead.imag_sign or ahead.real_sign > 0:
+            values.insert(-1, ahead)
     if _leaves_the_branch(slope, values):
         raise Blocked(
             f"the path from {path[0]} to {path[-1]} meets the branch cut of a root or a logarithm of {base} in the "
