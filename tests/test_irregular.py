@@ -378,6 +378,22 @@ def test_an_expansion_that_is_good_only_very_far_out_is_refused_quickly():
         (theta**2 - x**2 - 10**12).at(Infinity).formal_solutions()[0].evaluate(1)
 
 
+def test_far_out_beside_the_direction_of_the_sum():
+    sol, z = formal(y.diff(X, 2) == X * y), 10**4 * I
+    assert holds(C(sol.subs(c1=1, c2=0).evaluate(z, 16, relative=True)) / C(z).airy_ai(), 2 * ROOT_PI, 15)
+    with pytest.raises(LimitError, match="the way to it.*max_steps"):
+        sol.subs(c1=0, c2=1).evaluate(z)
+
+
+def test_far_out_with_exponents_that_lie_far_apart():
+    """In a singular direction the lines bulge, and the powers of x that the two solutions differ by grow on them."""
+    a, b, z = q("121/3"), q("1/5"), C(-900)
+    w = (x * D**2 + (b - x) * D - a).at(Infinity).formal_solutions()[0]
+    # The series is z^−a times a real one, whose median sum is the real part.
+    truth = (z.hypergeometric_U(a, b) * z**a).real()
+    assert holds(C(w.evaluate(q("-1/900"), 21, relative=True)) / (1 / z) ** a, C(truth), 20)
+
+
 def logarithmic():
     """A solution is log(x)·(K₀, K₀') + ..., whose last two components are a solution without one."""
     M = matrix(F, [[0, 1, 1 / x, 0], [1, -1 / x, 0, 1 / x], [0, 0, 0, 1], [0, 0, 1, -1 / x]])

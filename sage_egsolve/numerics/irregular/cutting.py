@@ -23,6 +23,7 @@ _SPARE_BITS = 64
 # More terms are taken while they shorten the way by this part.
 _LEAST_GAIN = 0.06
 _WIDE_ATTEMPTS = 6
+_TOO_FAR = "the expansion reaches the digits only so far out that the way back takes about {} steps"
 
 
 @dataclass(frozen=True)
@@ -201,9 +202,7 @@ class Cutter(Results):
                 reach, spare = found - 1 / (2 * max(self._steepest, 1)), spare + _SPARE_BITS
 
 
-def allow_way(variation: Bound, bits: int, limits: Limits) -> None:
+def allow_way(variation: Bound, bits: int, limits: Limits, why: str = _TOO_FAR) -> None:
     """A step takes an exponential part about so far."""
     steps = float((variation / (48 + bits // 4)).min(10**13).mid())
-    limits.allow(
-        "max_steps", steps, "the expansion reaches the digits only so far out that the way back takes about {} steps"
-    )
+    limits.allow("max_steps", steps, why)

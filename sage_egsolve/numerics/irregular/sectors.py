@@ -69,9 +69,13 @@ class Sectors:
         found = self._parts.singular(direction.angle, direction.angle)
         return {pair for own, pair in found if not compare(own, direction)}
 
-    def gaps(self, direction: Direction, wanted: list[int]) -> list[tuple[Ball, Ball]]:
-        """Where the sums of some parts are those just before a direction, and just after; as one gap if they agree."""
-        reach = self.half_turn / 2
+    def gaps(self, direction: Direction, wanted: list[int], further: Ball | int = 0) -> list[tuple[Ball, Ball]]:
+        """
+        Where the sums of some parts are those just before a direction, and just after; as one gap if they agree.
+
+        They are cut off at a quarter turn, and so much ``further``.
+        """
+        reach = self.half_turn / 2 + further
         low, high, is_singular = direction.angle - reach, direction.angle + reach, False
         for own, (_, j) in self._parts.singular(low, high):
             if j in wanted:

@@ -12,7 +12,7 @@ from ..matrices import BOUNDS, Imprecise, ball_matrix, inverse, pivot_rows, scal
 from ..points import Inseparable, Point, dyadic_below
 from ..short import ShortPoint, near
 from . import stokes
-from .cutting import Cutter, Ray
+from .cutting import Cutter, Ray, allow_way
 from .flags import Carrier, Flag
 from .parts import ANGLES, BITS, Direction, Parts, compare, lifted
 from .sectors import Sector, Sectors
@@ -24,6 +24,7 @@ _LEAST_MARGIN = 0.1
 _FINEST_RAY_BITS = 100
 # An arc costs little, and its inverse loses much.
 _ARC_BITS = 64
+_NO_LINE = "the cut series do not give the sum at that point, and the way to it takes about {} steps"
 
 
 class Sums(Results):
@@ -174,7 +175,7 @@ class Sums(Results):
         """The largest |t| on a line through the point for each side of the direction, if Lemma 4 holds on them."""
         sectors, length = self._sectors, BOUNDS.zero()
         differences = [own for (_, j), own in self._parts.differences.items() if j in wanted]
-        gaps = sectors.gaps(direction, wanted)
+        gaps = sectors.gaps(direction, wanted, abs(ray.angle - direction.angle))
         for low, high in gaps if all(own.level == sectors.level for own in differences) else ():
             room = ((high - low) / 2).min(sectors.half_turn / 6)
             angle = ANGLES(ray.angle.max(low + room).min(high - room).mid())
@@ -211,6 +212,8 @@ class Sums(Results):
         least = [k for k in wanted if self._is_least(k, direction, ray)]
         found = self._far(others, direction, ray) if (others := [k for k in wanted if k not in least]) else {}
         if others and not found:
+            variation = (self._parts.size(ray.point.length) - self._parts.size(self._hub)) * 3 / 4
+            allow_way(variation, self._summation.bits, self._summation.limits, _NO_LINE)
             sums, start = (self._of_one_level if self._sectors.has_one_level else self._of_several_levels)(direction)
             sums = self._carrier.along(self._way(start, ray)) * sums
             found = {k: submatrix(sums, self._every, self._parts[k].columns) for k in wanted}
