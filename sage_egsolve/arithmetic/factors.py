@@ -75,8 +75,11 @@ def _factors_by_norms(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
         if _is_clearly_squarefree(whole, multiple):
             break
     norms = irreducible_factors(whole)
-    shifted = (ring(norm.list())(ring([multiple * generator, 1])) for norm, _ in norms)
-    factors = [squarefree.gcd(norm).monic() for norm in shifted] if len(norms) > 1 else [squarefree.monic()]
+    # The gcd with the longest norm is the dearest, and that factor is what the others leave.
+    longest = max(range(len(norms)), key=lambda i: norms[i][0].degree())
+    shifted = (ring(norm.list())(ring([multiple * generator, 1])) for i, (norm, _) in enumerate(norms) if i != longest)
+    factors = [squarefree.gcd(norm).monic() for norm in shifted]
+    factors.insert(longest, squarefree.monic() // prod(factors, ring.one()))
     return [(factor, 1 + int(repeated.valuation(factor))) for factor in factors]
 
 
@@ -153,4 +156,6 @@ def _component(polynomial: Polynomial) -> Polynomial:
         numerators, _ = numerators_of(field).clear(polynomial.list())
         powers = next(iter(numerators[-1].dict()))
         return ring([numerator[powers] for numerator in numerators])
-    return ring([coefficient.list()[0] for coefficient in polynomial.monic().list()])
+    rows = [coefficient.list() for coefficient in polynomial.list()]
+    place = next(k for k, c in enumerate(rows[-1]) if c)
+    return ring([row[place] for row in rows])

@@ -1,18 +1,60 @@
 """Fields of parameters with roots adjoined, one above the other, as for the point √a or the exponent √(a + √a)."""
 
 from sage.categories.fields import Fields
+from sage.matrix.constructor import matrix
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_field, PolynomialQuotientRing_generic
 from sage.rings.polynomial.polynomial_quotient_ring_element import PolynomialQuotientRingElement
 from sage.structure.element import parent
 
-from ..sage_types import Argument, Field, Polynomial, Recipe, Ring, Scalar
+from ..sage_types import Argument, Field, Numerator, Polynomial, Recipe, Ring, Scalar
+from .fields import has_parameters
+from .numerators import numerators_of
 
 _FIELDS: dict[tuple[Ring, str, str, int | None], "ParameterExtension"] = {}
+
+
+def _reduced_once(coefficients: list[Numerator], modulus: list[Numerator]) -> list[Numerator]:
+    """A polynomial times the leading coefficient of the modulus, with its highest term reduced."""
+    padded = [0] * (len(coefficients) - len(modulus)) + modulus
+    return [c * modulus[-1] - coefficients[-1] * m for c, m in zip(coefficients[:-1], padded)]
 
 
 class _Element(PolynomialQuotientRingElement):
     def _floordiv_(self, other: Scalar) -> Scalar:
         return self / other
+
+    def _mul_(self, other: Scalar) -> Scalar:
+        """On numerators, so that each coordinate takes one gcd."""
+        field, first, second = self.parent(), self.lift(), other.lift()
+        if first.degree() < 1 or second.degree() < 1 or field.cleared_modulus is None:
+            return super()._mul_(other)
+        numerators = numerators_of(field.base_ring())
+        (left, below), (right, other_below) = numerators.clear(first.list()), numerators.clear(second.list())
+        product = [numerators.ring.zero()] * (len(left) + len(right) - 1)
+        for i, a in enumerate(left):
+            for j, b in enumerate(right):
+                product[i + j] += a * b
+        below *= other_below
+        while len(product) > field.degree():
+            product, below = _reduced_once(product, field.cleared_modulus), below * field.cleared_modulus[-1]
+        return field([numerators.fraction(c, below) for c in product])
+
+    def __invert__(self) -> Scalar:
+        """By Cramer's rule on numerators: Euclid's algorithm swells over parameters."""
+        field, own = self.parent(), self.lift()
+        if own.degree() == 0:
+            return field(~own[0])
+        if not own or field.cleared_modulus is None:
+            return super().__invert__()
+        numerators, modulus = numerators_of(field.base_ring()), field.cleared_modulus
+        first, below = numerators.clear(self.list())
+        # Row k is this element times (leading coefficient·generator)^k.
+        rows = [first]
+        while len(rows) < field.degree():
+            rows.append(_reduced_once([numerators.ring.zero(), *rows[-1]], modulus))
+        minors = [matrix([row[1:] for row in rows if row is not left_out]).det() for left_out in rows]
+        norm = sum((-1) ** k * row[0] * minor for k, (row, minor) in enumerate(zip(rows, minors)))
+        return field([numerators.fraction(below * (-modulus[-1]) ** k * minor, norm) for k, minor in enumerate(minors)])
 
     def __reduce__(self) -> Recipe:
         return self.parent(), (self.list(),)
@@ -32,6 +74,8 @@ class ParameterExtension(PolynomialQuotientRing_field):
         self.branch = branch
         PolynomialQuotientRing_field.__init__(self, modulus.parent(), modulus, (name,))
         self._refine_category_(Fields())
+        base = modulus.base_ring()
+        self.cleared_modulus = numerators_of(base).clear(modulus.list())[0] if has_parameters(base) else None
 
     def is_field(self, proof: bool = True) -> bool:
         return True

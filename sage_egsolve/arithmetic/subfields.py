@@ -31,6 +31,9 @@ def in_powers_of(root: Root, generator: Scalar, values: Sequence[Scalar]) -> tup
     ring, basis = polynomials_over(root.base, "n"), _basis(root.base)
     if root.degree == 1:
         return ring([-generator, 1]), [ring(value) for value in values]
+    if root.field.base_ring() is root.base and generator == root.field.gen():
+        minimal = root.field.relative_polynomial() if is_number_field(root.field) else root.field.modulus()
+        return ring(minimal.monic().list()), [ring(root.field(value).list()) for value in values]
     images, power = [root.embed(b) for b in basis], root.field.one()
     rows: list[list[Scalar]] = []
     while not rows or matrix([*rows, _coordinates(power)]).rank() > len(rows):

@@ -7,6 +7,7 @@ from ..recurrence.moving import lazily_at_point
 from ..recurrence.terms import Terms
 from ..sage_types import Polynomial
 from ..solver.exponents import ExponentClass
+from .scalar_poles import integer_exponents, scalar_coefficients
 from .screening import possible_integer_roots
 
 
@@ -26,9 +27,12 @@ def least_valuation(local: LocalProblem, limits: Limits) -> int | None:
 
 def pole_bounds(local: LocalProblem, limits: Limits) -> list[tuple[Polynomial, int]] | None:
     """For each singular point, the least valuation of a rational solution; ``None`` if there is no such solution."""
-    bounds = []
+    bounds, coefficients = [], scalar_coefficients(local.terms)
     for factor in local.singular_factors():
-        valuation = least_valuation(local if factor.is_monomial() else at_root(local.terms, factor)[1], limits)
+        if coefficients:
+            valuation = min(integer_exponents(coefficients, factor), default=None)
+        else:
+            valuation = least_valuation(local if factor.is_monomial() else at_root(local.terms, factor)[1], limits)
         if valuation is None:
             return None
         bounds.append((factor, valuation))

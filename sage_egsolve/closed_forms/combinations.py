@@ -11,14 +11,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..arithmetic.extensions import Root, composed, root_in
-from ..arithmetic.factors import as_integer, irreducible_factors
+from ..arithmetic.factors import as_integer
 from ..arithmetic.rings import functions_over
 from ..arithmetic.series import map_function
 from ..errors import LimitError
 from ..limits import Limits
 from ..recurrence.terms import Terms
 from ..sage_types import Polynomial, RationalFunction, Scalar
-from .local_types import Choice, Place, place
+from .fuchs import may_fit
+from .local_types import Choice, LocalType, Place, place
+from .splitting import at_own_point, may_split, over_extension
 
 # A sum of exponents costs this much less than the test of a combination.
 _SUMS_FOR_ONE_TEST = 50
@@ -30,6 +32,19 @@ class Candidate:
 
     root: Root
     logarithmic_derivative: RationalFunction
+
+
+def _differences(places: list[Place], most: int) -> Iterator[tuple[Place, LocalType | None, int]]:
+    """
+    Where conjugates can differ: in the conjugates of a type, or (``None``) in the other types at conjugate points.
+
+    With each comes the number of solutions that can share one such type.
+    """
+    for here in places if most > 1 else ():
+        yield from ((here, own, own.count) for own in here.types if 1 < own.root.degree <= most)
+        rational = [own.count for own in here.types if own.root.degree == 1]
+        if rational and len(here.types) > 1 and here.point.degree > 1 and may_split(here.factor, most):
+            yield here, None, max(rational)
 
 
 class Search:
@@ -48,44 +63,39 @@ class Search:
         """The least valuations of y/h, for every candidate h."""
         return [(p.factor, min(own.shift for own in p.types)) for p in self._places if p.factor is not None and p.types]
 
-    def candidates(self) -> list[Candidate]:
-        """Some conjugate of each hyperexponential solution has one of these, but not each one has a solution."""
+    def candidates(self) -> Iterator[Candidate]:
+        """
+        Some conjugate of each hyperexponential solution has one of these, but not each one has a solution.
+
+        Those over the field of the system come first. A field is built only when its candidates are asked for.
+        """
         if not all(p.types for p in self._places):
-            return []
+            return
         forced = [p.choices(self._terms.functions)[0] for p in self._places if p.is_forced]
-        zero = self._terms.functions.zero()
-        common = Choice(sum((c.logarithmic_derivative for c in forced), zero), sum(c.exponent for c in forced))
+        common = sum(forced, Choice(self._terms.functions.zero(), 0))
         free = [p for p in self._places if not p.is_forced]
-        most = min([self._dimension, *(sum(own.count * own.root.degree for own in p.types) for p in free)])
-        return list(self._over(root_in(self._terms.field, 0), common, free, most))
+        most = min([self._dimension, *(p.most_conjugates for p in free)])
+        yield from self._over(root_in(self._terms.field, 0), common, free, most)
 
     def _over(self, root: Root, common: Choice, places: list[Place], most: int) -> Iterator[Candidate]:
-        """The combinations with at most ``most`` conjugates over ``root.field``, which is the field of ``places``."""
+        """The combinations with at most ``most`` conjugates over ``root.field``, the field of the other arguments."""
         functions = functions_over(root.field, self._terms.functions.variable_name())
-        start = Choice(
-            map_function(common.logarithmic_derivative, functions, root.embed), root.embed(root.base(common.exponent))
-        )
-        for chosen in self._fitting(start.exponent, [p.choices(functions) for p in places]):
-            yield Candidate(root, sum((c.logarithmic_derivative for c in chosen), start.logarithmic_derivative))
-        for here in places if most > 1 else ():
-            # Conjugates that differ here have several types, or several conjugates of one.
-            extensions = [
-                (composed(here.point, own.root), own.count) for own in here.types if 1 < own.root.degree <= most
-            ]
-            rational = [own.count for own in here.types if own.root.degree == 1]
-            extensions += [(here.point, max(rational))] if rational and here.point.degree > 1 else []
-            for step, count in extensions:
-                self._limits.allow_degree(root.degree * step.degree, "a hyperexponential solution")
-                larger = composed(root, step)
-                yield from self._over(larger, common, self._split(places, step, larger), min(most // 2, count))
-
-    def _split(self, places: list[Place], step: Root, larger: Root) -> list[Place]:
-        terms = self._terms.over(larger.field, larger.embed)
-        ring, factors = terms.functions.ring(), []
-        for here in places:
-            own = None if here.factor is None else ring([step.embed(c) for c in here.factor.list()])
-            factors += [None] if own is None else [factor for factor, _ in irreducible_factors(own)]
-        return [place(terms, factor, self._dimension, self._limits) for factor in factors]
+        for chosen in self._fitting(root.field(common.exponent), [p.choices(functions) for p in places]):
+            yield Candidate(root, sum(chosen, common).logarithmic_derivative)
+        for here, own, count in _differences(places, most):
+            if not may_fit(common.exponent, places, here, own):
+                continue
+            step = here.point if own is None else composed(here.point, own.root)
+            self._limits.allow_degree(root.degree * step.degree, "a hyperexponential solution")
+            fewer, larger = min(most // 2, count), functions_over(step.field, functions.variable_name())
+            known = Choice(
+                map_function(common.logarithmic_derivative, larger, step.embed), step.embed(step.base(common.exponent))
+            )
+            point, rest = at_own_point(here, own, larger)
+            others = [part for p in places if p is not here for part in over_extension(p, step, larger, fewer)]
+            others += over_extension(here, step, larger, fewer, rest) if rest.degree() > 0 else []
+            if all(p.types for p in others):
+                yield from self._over(composed(root, step), known, [point, *others], fewer)
 
     def _fitting(self, start: Scalar, choices: list[list[Choice]]) -> Iterator[list[Choice]]:
         """Fuchs's relation: the exponents add up to minus the degree of a polynomial. Equal sums are kept together."""

@@ -18,10 +18,10 @@ from .rational import Numerators, with_poles
 from .solution import HyperexponentialBasis, HyperexponentialSolution
 
 
-def _distinct(candidates: list[Candidate]) -> Iterator[tuple[Root, RationalFunction]]:
-    """One of each set of conjugate candidates, over its least field; those over the base first."""
+def _distinct(candidates: Iterator[Candidate]) -> Iterator[tuple[Root, RationalFunction]]:
+    """One of each set of conjugate candidates, over its least field."""
     seen: list[tuple[Polynomial, list[Polynomial], int]] = []
-    for candidate in sorted(candidates, key=lambda c: c.root.degree):
+    for candidate in candidates:
         slope = candidate.logarithmic_derivative
         above, below = slope.numerator().list(), slope.denominator().list()
         minimal, polynomials = least_field(candidate.root, above + below)
@@ -34,10 +34,13 @@ def _distinct(candidates: list[Candidate]) -> Iterator[tuple[Root, RationalFunct
         yield root, coprime_fraction(functions, *map(functions.ring(), (values[: len(above)], values[len(above) :])))
 
 
-def _found(local: LocalProblem, limits: Limits) -> Iterator[tuple[Root, RationalFunction, Numerators]]:
+def classes_of_solutions(local: LocalProblem, limits: Limits) -> Iterator[tuple[Root, RationalFunction, Numerators]]:
+    """For one of each set of conjugate h: its field, h'/h, and the rational parts."""
     terms, left = local.terms, local.dimension(limits)
     search = Search(terms, local.singular_factors(), left, limits) if left else None
     for root, slope in _distinct(search.candidates()) if search else ():
+        if root.degree > left:
+            continue
         ring, theta_slope = slope.parent().ring(), slope * slope.parent().gen()
         twisted = conjugated(
             terms.cleared.over(root.field, root.embed), theta_slope.numerator(), theta_slope.denominator()
@@ -63,7 +66,8 @@ def hyperexponential_solutions(local: LocalProblem, is_vector: bool, limits: Lim
     solutions: list[HyperexponentialSolution] = []
     generators: list[Scalar] = []
     found = sorted(
-        _found(local.working(), limits), key=lambda triple: (triple[0].degree, len(str(triple[1])), str(triple[1]))
+        classes_of_solutions(local.working(), limits),
+        key=lambda triple: (triple[0].degree, len(str(triple[1])), str(triple[1])),
     )
     for root, slope, numerators in found:
         for copy in [in_field_of(local.terms.field, c) for c in conjugates(root, len(generators) + 1)]:

@@ -1,16 +1,34 @@
 """The function h with a given rational h'/h, as a symbolic expression."""
 
+from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..arithmetic.extensions import adjoin_root, conjugates
 from ..arithmetic.factors import irreducible_factors
-from ..arithmetic.fields import is_algebraic_closure
+from ..arithmetic.fields import degree_over_ground, has_parameters, is_algebraic_closure, is_parameter_extension
 from ..expressions.meanings import Meanings, exponential_of
 from ..sage_types import Expression, Polynomial, RationalFunction
 
+_HIGHEST_FACTORED = 200
+_LARGEST_FACTORING_FIELD = 8
 
-def spelled_function(function: RationalFunction, meanings: Meanings) -> Expression:
-    return meanings(function.numerator()) / meanings(function.denominator())
+
+def _factored(polynomial: Polynomial, meanings: Meanings) -> Expression:
+    """Factoring over an extension, or at a high degree, would take longer than solving."""
+    field = polynomial.base_ring()
+    if not 0 < polynomial.degree() <= _HIGHEST_FACTORED:
+        return meanings(polynomial)
+    if field is not QQ and not has_parameters(field):
+        if is_parameter_extension(field) and all(c.lift().degree() < 1 for c in polynomial):
+            return _factored(polynomial.map_coefficients(lambda c: c[0], field.base_ring()), meanings)
+        if is_parameter_extension(field) or degree_over_ground(field) > _LARGEST_FACTORING_FIELD:
+            return meanings(polynomial)
+    factors = polynomial.squarefree_decomposition() if is_algebraic_closure(field) else irreducible_factors(polynomial)
+    return meanings(polynomial.leading_coefficient()).mul(*(meanings(f.monic()) ** times for f, times in factors))
+
+
+def factored_function(function: RationalFunction, meanings: Meanings) -> Expression:
+    return _factored(function.numerator(), meanings) / _factored(function.denominator(), meanings)
 
 
 def _powers(residues: Polynomial, factor: Polynomial, meanings: Meanings) -> Expression:
@@ -25,16 +43,11 @@ def _powers(residues: Polynomial, factor: Polynomial, meanings: Meanings) -> Exp
     )
 
 
-def hyperexponential(slope: RationalFunction, meanings: Meanings) -> Expression:
-    """Hermite's reduction gives the argument of exp, and the residues the powers."""
-    denominator, functions = slope.denominator(), slope.parent()
-    if is_algebraic_closure(functions.base_ring()):
-        # The roots of a real denominator may be complex.
-        functions = functions.ring().change_ring(functions.base_ring().algebraic_closure()).fraction_field()
-        slope = functions(slope)
-        denominator = slope.denominator()
-    whole, numerator = slope.numerator().quo_rem(denominator)
-    argument, product = functions(whole.integral()), SR.one()
+def hermite(function: RationalFunction) -> tuple[RationalFunction, list[tuple[Polynomial, Polynomial]]]:
+    """The rational part of the integral, and each irreducible factor with the polynomial that gives its residues."""
+    denominator, functions = function.denominator(), function.parent()
+    whole, numerator = function.numerator().quo_rem(denominator)
+    rational, residues = functions(whole.integral()), []
     for own, order in irreducible_factors(denominator):
         factor = denominator.parent()(own)
         part = numerator * (denominator // factor**order).inverse_mod(factor**order) % factor**order
@@ -43,9 +56,18 @@ def hyperexponential(slope: RationalFunction, meanings: Meanings) -> Expression:
             # With part = s·factor + t·factor', the second summand is integrated by parts.
             t = part * inverse % factor
             part = (part - t * factor.derivative()) // factor + t.derivative() / k
-            argument -= functions(t) / (k * factor**k)
-        product *= _powers(part * inverse % factor, factor, meanings)
+            rational -= functions(t) / (k * factor**k)
+        residues.append((factor, part * inverse % factor))
+    return rational, residues
+
+
+def hyperexponential(slope: RationalFunction, meanings: Meanings) -> Expression:
+    """Hermite's reduction gives the argument of exp, and the residues the powers."""
+    functions = slope.parent()
+    if is_algebraic_closure(functions.base_ring()):
+        # The roots of a real denominator may be complex.
+        functions = functions.ring().change_ring(functions.base_ring().algebraic_closure()).fraction_field()
+    argument, residues = hermite(functions(slope))
     whole, rest = argument.numerator().quo_rem(argument.denominator())
-    return (
-        exponential_of(meanings(whole) + spelled_function(functions(rest) / argument.denominator(), meanings)) * product
-    )
+    proper = meanings(rest) / _factored(argument.denominator(), meanings)
+    return exponential_of(meanings(whole) + proper).mul(*(_powers(own, factor, meanings) for factor, own in residues))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.extensions import Root, composed, root_in
+from ..arithmetic.extensions import Root, adjoin_root, composed, root_in
 from ..arithmetic.factors import as_rational
 from ..arithmetic.subfields import in_powers_of
 from ..formal.branches import Branch
@@ -18,6 +18,7 @@ from ..sage_types import FunctionField, Polynomial, RationalFunction, Scalar
 from ..solver.exponents import ExponentClass, class_roots
 from ..solver.first_terms import homogeneous_heads
 from .bounds import at_root
+from .scalar_poles import integer_exponents, scalar_coefficients
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,9 @@ class Choice:
     logarithmic_derivative: RationalFunction
     exponent: Scalar
 
+    def __add__(self, other: "Choice") -> "Choice":
+        return Choice(self.logarithmic_derivative + other.logarithmic_derivative, self.exponent + other.exponent)
+
 
 @dataclass(frozen=True)
 class Place:
@@ -53,6 +57,12 @@ class Place:
     @property
     def is_forced(self) -> bool:
         return len(self.types) == 1 and self.types[0].root.degree == 1
+
+    @property
+    def most_conjugates(self) -> int:
+        """The conjugates of a solution are independent, and at a rational point their types are conjugate."""
+        counts = [own.count * own.root.degree for own in self.types]
+        return max(counts) if self.point.degree == 1 else sum(counts)
 
     def choices(self, functions: FunctionField) -> list[Choice]:
         """Those that the field of the system can tell."""
@@ -98,6 +108,10 @@ def place(terms: Terms, factor: Polynomial | None, dimension: int, limits: Limit
     """For an exact system of full rank with that many solutions."""
     if factor is None:
         point, local = root_in(terms.field, 0), LocalProblem(at_infinity(terms), True)
+    elif terms.size == 1 and len(integers := integer_exponents(scalar_coefficients(terms), factor)) == dimension:
+        # As at every apparent singular point, which tends to have a large field.
+        point = adjoin_root(terms.field, factor)
+        return Place(factor, point, [LocalType(root_in(point.field, 0), (), integers[0], dimension)])
     else:
         point, local = at_root(terms, factor)
     classes, types = list(_classes(local, dimension, limits)), []

@@ -9,7 +9,7 @@ from ..display.styles import Text
 from ..expressions.meanings import Meanings
 from ..printing.expansion import legend
 from ..sage_types import Expression, RationalFunction, SageVector, Scalar
-from .integration import hyperexponential, spelled_function
+from .integration import factored_function, hyperexponential
 
 
 class HyperexponentialSolution(DisplayedObject):
@@ -62,7 +62,7 @@ class HyperexponentialSolution(DisplayedObject):
 
     def _expressions(self) -> tuple[Expression, list[Expression]]:
         meanings = Meanings(tidies=True)
-        return hyperexponential(self._slope, meanings), [spelled_function(entry, meanings) for entry in self._entries]
+        return hyperexponential(self._slope, meanings), [factored_function(entry, meanings) for entry in self._entries]
 
     def symbolic(self) -> Expression | SageVector:
         r"""
