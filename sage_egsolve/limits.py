@@ -42,6 +42,7 @@ class Limits:
     max_steps: int = 5000
     max_terms: int = 10**6
     max_summands: int = 600
+    max_seconds: int = 4
 
     def allow(self, name: str, amount: float, what: str) -> None:
         """``what`` is a phrase with a place for the amount."""

@@ -64,6 +64,12 @@ def member(real: Ball, imag: Ball, real_radius: Ball, imag_radius: Ball, _: Ball
     return real.parent()(real.real().add_error(real_radius.real()), imag.real().add_error(imag_radius.real()))
 
 
+def polynomial_root(k: Ball, *coefficients: Ball) -> Ball:
+    """Root k of the monic polynomial with these lower coefficients, counted from 0 by increasing Re z + Im z/π."""
+    roots = k.parent()["z"]([*coefficients, 1]).roots(multiplicities=False)
+    return sorted(roots, key=lambda z: (z.real() + z.imag() / z.real().parent().pi()).mid())[_integer(k)]
+
+
 def _found(number: Ball, place: Ball) -> Ball:
     return FINDERS[_integer(number)](number.parent().precision())[_integer(place)]
 
@@ -126,6 +132,7 @@ FUNCTIONS: dict[str, Callable[..., Ball]] = {
     "elliptic_f": lambda phi, m: phi.elliptic_f(m),
     "elliptic_e": lambda phi, m: phi.elliptic_e_inc(m),
     "elliptic_pi": lambda n, phi, m: n.elliptic_pi_inc(phi, m),
+    "root_of": polynomial_root,
     "floor": lambda z: _real(z).floor(),
     "ceil": lambda z: _real(z).ceil(),
     "sgn": lambda z: _real(z) / abs(_real(z)),

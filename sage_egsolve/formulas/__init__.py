@@ -1,0 +1,1 @@
+"""Whole solutions as symbolic expressions."""

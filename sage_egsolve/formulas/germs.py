@@ -1,0 +1,215 @@
+"""The first terms of a formula at a point where it, or its equation, is singular."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from sage.arith.misc import factorial, rising_factorial
+from sage.functions.gamma import gamma, psi
+from sage.functions.log import exp, log
+from sage.misc.misc_c import prod
+from sage.rings.rational_field import QQ
+from sage.symbolic.constants import pi
+from sage.symbolic.ring import SR
+
+from ..arithmetic.rings import functions_over
+from ..arithmetic.series import Series
+from ..expressions.constants import Constants, Treatment, with_constants
+from ..expressions.deciding import integer_value, is_zero, real_floor
+from ..expressions.expanding import Expander
+from ..expressions.failures import with_roots
+from ..limits import Limits
+from ..sage_types import Expression
+from .integrals import Integrals
+from .second_order import first_terms
+from .tidying import rewritten, tidy_constant
+from .values import seems_negative
+
+_SPECIAL = {
+    *("hypergeometric", "hypergeometric_M", "hypergeometric_U", "meijer_g"),
+    *("bessel_J", "bessel_Y", "bessel_I", "bessel_K", "airy_ai", "airy_bi", "airy_ai_prime", "airy_bi_prime"),
+}
+_GROWTH = {"bessel_I": 1, "bessel_K": -1, "airy_bi": 1, "airy_bi_prime": 1, "airy_ai": -1, "airy_ai_prime": -1}
+# It marks the terms that a truncation has spoilt.
+ERROR = SR.var("truncation_error_")
+# It stands for a coefficient of which only that is known.
+NONZERO = SR.var("not_zero_")
+
+
+@dataclass(frozen=True)
+class Term:
+    """coefficient·exp(Q)·s^exponent·log(s)^log in the local variable s. ``growth`` is the leading term of Q, or 0."""
+
+    coefficient: Expression
+    exponent: Expression
+    log: int
+    exponential: str
+    growth: Expression
+
+
+def _series(upper: list[Expression], lower: list[Expression], z: Expression, count: int) -> Expression:
+    return first_terms(upper, lower, z, count) + ERROR * z**count
+
+
+def _logarithmic(upper: list[Expression], m: int, z: Expression, logarithm: Expression, count: int) -> Expression:
+    """The second solution that goes with the series whose one lower parameter is m + 1 (DLMF 10.8, 13.2 and 15.8)."""
+    total = ERROR * z**count
+    for k in range(count):
+        shifts = sum(psi(a) + sum(1 / (a + i) for i in range(k)) for a in upper) - psi(SR(k + 1)) - psi(SR(m + k + 1))
+        total += (
+            SR(prod(rising_factorial(a, k) for a in upper))
+            / (factorial(k) * factorial(m + k))
+            * z**k
+            * (logarithm + shifts)
+        )
+    for k in range(1, m + 1):
+        total -= (-z) ** -k * factorial(k - 1) / factorial(m - k) / prod(rising_factorial(a - k, k) for a in upper)
+    return total
+
+
+def _at_origin(name: str, parameters: list[Expression], z: Expression, count: int) -> Expression | None:
+    if name == "hypergeometric":
+        return _series(parameters[0].operands(), parameters[1].operands(), z, count)
+    if name == "hypergeometric_M":
+        return _series(parameters[:1], parameters[1:], z, count)
+    if name == "hypergeometric_U" and (m := integer_value(parameters[1] - 1)) is not None and m >= 0:
+        return _logarithmic(parameters[:1], m, z, log(z), count) * (-1) ** (m + 1) / gamma(parameters[0] - m)
+    if name == "meijer_g":
+        # The first of its m exponents is the lowest.
+        m, first = int(parameters[0]), 3 + int(parameters[2])
+        highest = sum(is_zero(b - parameters[first]) for b in parameters[first : first + m]) - 1
+        later = sum(z**n * log(z) ** k for n in range(count) for k in range(m if n else highest))
+        return z ** parameters[first] * (NONZERO * log(z) ** highest + ERROR * later)
+    square = (-1 if name in ("bessel_J", "bessel_Y") else 1) * z**2 / 4
+    if name in ("bessel_J", "bessel_I"):
+        return (z / 2) ** parameters[0] / gamma(parameters[0] + 1) * _series([], [parameters[0] + 1], square, count)
+    if name in ("bessel_Y", "bessel_K") and (m := integer_value(parameters[0])) is not None and m >= 0:
+        factor = 1 / pi if name == "bessel_Y" else QQ(((-1) ** (m + 1), 2))
+        return factor * (z / 2) ** m * _logarithmic([], m, square, 2 * log(z / 2), count)
+    return None
+
+
+def _gauss_at_one(parameters: list[Expression], z: Expression, count: int) -> Expression | None:
+    upper, lower = (own.operands() for own in parameters)
+    if len(upper) != 2 or (m := integer_value(sum(upper) - lower[0])) is None or m < 0:
+        return None
+    constant = (-1) ** (m + 1) * gamma(lower[0]) / (gamma(upper[0] - m) * gamma(upper[1] - m))
+    return constant * _logarithmic(upper, m, 1 - z, log(1 - z), count)
+
+
+class Germs:
+    """At ``point``, from the right if it is finite. Special functions and integrals are cut after ``count`` terms."""
+
+    def __init__(self, integrals: Integrals, point: Expression, count: int, names: set[str], limits: Limits) -> None:
+        self._integrals, self.x, self._point, self._count = integrals, integrals.x, point, count
+        self._treatment = Treatment(frozenset({*names, str(ERROR), str(NONZERO), "s_"}), limits)
+        self._side = 0 if not point.is_infinity() else -1 if str(point).startswith("-") else 1
+        self._local = self._side / self.x if self._side else self.x - point
+        self._series: dict[str, Expression] = {}
+        # For each integral, the part of its integrand that cannot be integrated from the point, and its antiderivative.
+        self.polar: dict[Expression, tuple[Expression, Expression]] = {}
+
+    def terms(self, expression: Expression, last: int) -> list[Term]:
+        """Those up to the exponent ``last``; of a class with a symbolic exponent or an exponential part, the first ones."""
+        cut = rewritten(expression, self._truncated)
+        return with_roots(
+            lambda q: with_constants(partial(self._expanded, cut, last, q), self._treatment), self._treatment.limits
+        )
+
+    def _expanded(self, expression: Expression, last: int, q: int, constants: Constants) -> list[Term]:
+        local, meanings = functions_over(constants.field, "s_").gen() ** q, constants.meanings
+        x = Series(self._side / local if self._side else constants(self._point) + local)
+        expander = Expander(constants, self.x, x, self._treatment.limits.max_shifts, is_real_end=True)
+        found = []
+        for key, series in expander.log_sum(expression).items():
+            exponent, growth = meanings(key.exponent), meanings(key.exponential[0][1]) if key.exponential else SR.zero()
+            is_open = exponent.variables() or key.exponential
+            stop = max(series.start, 0) + (last + 2) * q if is_open else last * q + 1 - real_floor(exponent)
+            for n, c in series.terms_below(stop).items():
+                found.append(Term(meanings(c) / q**key.log, (exponent + n) / q, key.log, str(key.exponential), growth))
+        return found
+
+    def _limit(self, z: Expression) -> Expression | None:
+        """An exponent with parameters counts as positive unless it seems negative."""
+        terms = self.terms(z, 0)
+        if any(t.exponential != "()" and not seems_negative(t.growth) for t in terms):
+            return None
+        terms = [t for t in terms if t.exponential == "()"]
+        if any(seems_negative(t.exponent) or (t.log and t.exponent.is_trivial_zero()) for t in terms):
+            return None
+        return SR.zero().add(*(t.coefficient for t in terms if t.exponent.is_trivial_zero()))
+
+    def _tends_to_plus_infinity(self, z: Expression) -> bool:
+        """For a function without a limit."""
+        terms = self.terms(z, 0)
+        if any(term.exponential != "()" or term.exponent.variables() or term.log for term in terms):
+            return False
+        return seems_negative(-min(terms, key=lambda term: real_floor(1000 * term.exponent)).coefficient)
+
+    def _truncated(self, part: Expression) -> Expression | None:
+        if part.is_symbol() and self._integrals.has_pending(part):
+            if str(part) not in self._series:
+                self._series[str(part)] = self._of_integral(part)
+            return self._series[str(part)]
+        if (name := str(part.operator())) not in _SPECIAL or not part.has(self.x):
+            return None
+        *parameters, z = part.operands()
+        centre, found = self._limit(z), None
+        if centre is not None and (name.startswith("airy") or not is_zero(centre)):
+            is_singular = name in ("hypergeometric", "meijer_g") and _is_balanced(part) and is_zero(centre - 1)
+            if not is_singular:
+                function = part.operator()(*parameters, u := SR.symbol())
+                own = (
+                    function.diff(u, k).subs({u: centre}) / factorial(k) * (z - centre) ** k for k in range(self._count)
+                )
+                return sum(own) + ERROR * (z - centre) ** self._count
+            found = _gauss_at_one(parameters, z, self._count) if name == "hypergeometric" else None
+        elif centre is not None:
+            found = _at_origin(name, parameters, z, self._count)
+        elif name in _GROWTH and self._tends_to_plus_infinity(z):
+            w, power = (
+                (2 * z ** QQ((3, 2)) / 3, -1 + 2 * name.endswith("prime")) if name.startswith("airy") else (z, -2)
+            )
+            found = (
+                exp(_GROWTH[name] * w)
+                * z ** QQ((power, 4))
+                * (NONZERO + ERROR * sum(w**-n for n in range(1, self._count)))
+            )
+        if found is None:
+            raise ValueError(f"the behaviour of {part} there is not known")
+        return found
+
+    def _of_integral(self, symbol: Expression) -> Expression:
+        """Term by term, with no constant term."""
+        s, total, polar, unbounded = self._local, ERROR * self._local**self._count, SR.zero(), SR.zero()
+        # ds/dx is a multiple of a power of s.
+        speed = -self._side * s**2 if self._side else SR.one()
+        for term in self.terms(self._integrals.pending[symbol] / speed, self._count):
+            if term.exponential != "()" and seems_negative(term.growth):
+                continue
+            if term.exponential != "()" or term.exponent.variables():
+                raise ValueError(
+                    f"it is not known whether {self._integrals.pending[symbol]} can be integrated from there"
+                )
+            e, k = tidy_constant(term.exponent + 1), term.log
+            if e.is_trivial_zero():
+                own = log(s) ** (k + 1) / (k + 1)
+            else:
+                own = s**e * sum(
+                    (-1) ** i * factorial(k) / factorial(k - i) * log(s) ** (k - i) / e ** (i + 1) for i in range(k + 1)
+                )
+            total += term.coefficient * own
+            if real_floor(-e) >= 0:
+                polar += term.coefficient * s**term.exponent * log(s) ** k * speed
+                unbounded += term.coefficient * own
+        self.polar[symbol] = polar, unbounded
+        return total
+
+
+def _is_balanced(call: Expression) -> bool:
+    """Whether it is singular at 1."""
+    operands = call.operands()
+    return (
+        2 * int(operands[2]) + 4 == len(operands)
+        if str(call.operator()) == "meijer_g"
+        else operands[0].nops() == operands[1].nops() + 1
+    )

@@ -1,0 +1,47 @@
+"""A basis of hypergeometric functions for a scalar equation."""
+
+from dataclasses import replace
+from functools import cache, partial
+from random import Random
+
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.fields import has_parameters
+from .centres import centres, with_roots_of
+from .chart import chart
+from .flat import Flat
+from .higher_order import higher_order_basis
+from .normal_form import Operator, normal_form
+from .second_order import Basis, second_order_basis
+from .setting import Setting
+
+
+def _has_basis_at_numbers(operator: Operator, setting: Setting) -> bool:
+    """For some values of the parameters. Over an extension of their field a failure would take long."""
+    field, random = setting.flat.constants, Random(0)
+    if not has_parameters(field):
+        return True
+    flat = Flat(field.base_ring(), setting.flat.functions.variable_name())
+    values = [
+        *(flat.field.ring()(QQ((random.randrange(10**4, 10**5), 10007))) for _ in field.gens()),
+        flat.x.numerator(),
+    ]
+    special = [flat.field(c.numerator()(*values), c.denominator()(*values)) for c in operator]
+    return hypergeometric_basis(special, replace(setting, flat=flat)) is not None
+
+
+def hypergeometric_basis(operator: Operator, setting: Setting) -> Basis | None:
+    """If a hyperexponential factor, a Möbius map and a power of the variable leave a recurrence of two terms."""
+    normal, slope = normal_form(operator, setting.flat)
+    is_promising = cache(partial(_has_basis_at_numbers, operator, setting))
+    for pair in centres(normal, setting):
+        if isinstance(pair, tuple):
+            found = chart(normal, slope, *pair, setting)
+        elif not is_promising():
+            break
+        else:
+            p, q, (*larger, own), extended = with_roots_of(pair, [*normal, slope], setting)
+            found = chart(larger, own, p, q, extended)
+        if found and (basis := (second_order_basis if len(operator) == 3 else higher_order_basis)(found)):
+            return basis
+    return None
