@@ -300,7 +300,7 @@ u, v = function("u")(x), function("v")(x)
         (y == sqrt(-1 - I * x), y, ValueError, "branch cut"),
         (y == log(-1 - I * x), y, ValueError, "branch cut"),
         (diff(y, x) == bessel_J(a, x) * y, y, ValueError, "branch point"),
-        (x**a * diff(y, x) == y, y, ValueError, "branch point"),
+        (x**a * diff(y, x) == (1 + x) * y, y, ValueError, "branch point"),
         (diff(y, x) == abs(x) * y, y, ValueError, r"abs\(x\)"),
         (diff(y, x) == u.subs(x=1 / x) * y, y, ValueError, r"undetermined function u\(1/x\)"),
         (diff(y, x) == y / (sin(x) ** 2 + cos(x) ** 2 - 1), y, LimitError, "divide by zero"),

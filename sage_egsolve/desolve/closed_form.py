@@ -1,6 +1,7 @@
 """One call from a symbolic equation to its whole solution as a formula."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from sage.symbolic.operators import mul_vararg
 from sage.symbolic.ring import SR
@@ -8,9 +9,9 @@ from sage.symbolic.ring import SR
 from ..expressions.constants import Treatment
 from ..expressions.linear_forms import operands_of
 from ..expressions.user_numbers import with_ball_values
-from ..formulas.checking import is_invertible, vanishes
+from ..formulas.checking import is_invertible, vanishes, with_free_weights
 from ..formulas.general import General, general_solution
-from ..formulas.initial_values import Conditions, fixed_constants
+from ..formulas.initial_values import Conditions, NotApplied, fixed_constants
 from ..formulas.setting import Table
 from ..formulas.tidying import shortest, tidy_constant
 from ..limits import Limits
@@ -45,6 +46,9 @@ def _with_constants(general: General, constants: list[Expression]) -> list[Expre
 
 
 def _check(problem: Problem, general: General, formulas: list[Expression], is_forced: bool) -> None:
+    given = (c for form in problem.forms for c in form.values())
+    if not any("hypergeometric" in str(c) for c in (*given, *general.integrals.pending.values())):
+        formulas = with_free_weights(formulas, problem.variable)
     for form in problem.forms:
         summands = [c * general.integrals.derivative(formulas[key[0]], key[1]) for key, c in form.items() if key]
         if not vanishes([*summands, form.get(None, SR.zero()) * int(is_forced)], problem.variable):
@@ -96,7 +100,13 @@ def _formulas(problem: Problem, treatment: Treatment) -> list[Expression]:
     if start is None:
         formulas = _with_constants(general, constants)
     else:
-        formulas = _with_conditions(problem, general, constants, treatment.limits)
+        try:
+            formulas = _with_conditions(problem, general, constants, treatment.limits)
+        except NotApplied:
+            if not (general.inner or general).integrals.has_asked_sage:
+                raise
+            # An integral from the point may do, where the behaviour of a function such as erf is not known.
+            return _formulas(problem, replace(treatment, limits=replace(treatment.limits, max_seconds=0)))
     _check(problem, general, formulas, True)
     if problem.balls:
         formulas = [with_ball_values(formula, problem.balls) for formula in formulas]

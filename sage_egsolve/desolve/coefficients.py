@@ -7,6 +7,7 @@ from ..arithmetic.fields import is_parametric
 from ..expressions.deciding import integer_value, is_clearly_nonzero
 from ..expressions.given_balls import members_in
 from ..expressions.meanings import Meanings
+from ..formulas.tidying import tidy
 from ..sage_types import Expression, Scalar
 from .problem import Problem
 from .superposition import Superposition
@@ -59,4 +60,4 @@ def remainders(problem: Problem, sums: list[Expression]) -> list[Expression]:
 
 
 def residuals(problem: Problem, sums: list[Expression]) -> list[Expression]:
-    return list(map(_tidied, remainders(problem, sums)))
+    return [tidy(rest, problem.variable) if problem.power else _tidied(rest) for rest in remainders(problem, sums)]

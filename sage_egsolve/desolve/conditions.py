@@ -7,9 +7,11 @@ and up to that degree there is no term with a pole, a logarithm or an exponent t
 
 from sage.arith.misc import factorial
 from sage.matrix.constructor import matrix
+from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
+from ..arithmetic.atoms import rational_value
 from ..arithmetic.factors import as_integer
 from ..arithmetic.fields import is_parametric
 from ..expressions.deciding import is_positive, is_zero, real_floor
@@ -40,6 +42,9 @@ def apply_conditions(problem: Problem, parts: list[Superposition], meanings: Mea
         if part.exponential:
             _require_flat(problem, part, meanings)
     parts = [part for part in parts if not part.exponential]
+    if problem.power:
+        _apply_in_power(problem, problem.power.rate, parts, meanings)
+        return
     if not any(as_integer(part.exponent) is not None for part in parts):
         for (j, k), value in problem.conditions.items():
             if not is_zero(value):
@@ -63,7 +68,7 @@ def _apply_with_parameters(problem: Problem, part: Superposition, exponent: Expr
     """Whether these solutions meet the conditions depends on the parameters, unless Sage's assumptions decide it."""
     orders = _orders(problem)
     highest = max(shift for shift, _ in part.solutions)
-    exponent, step = exponent / part.ramification, QQ((1, part.ramification))
+    exponent, step = exponent / part.ramification, problem.local_variable.rate * QQ((1, part.ramification))
     if bool(exponent + step * part.lowest > max(orders.values())):
         return
     if part.has_particular:
@@ -93,6 +98,40 @@ def _apply(problem: Problem, part: Superposition, meanings: Meanings) -> None:
             targets.update({(j, k, n): SR.zero() for k in range(is_taylor_term, part.log_count)})
     if shift is not None:
         targets.update({(j, 0, k * q - shift): value / factorial(k) for (j, k), value in problem.conditions.items()})
+    _meet(problem, part, targets, meanings)
+
+
+def _apply_in_power(problem: Problem, rate: Expression, parts: list[Superposition], meanings: Meanings) -> None:
+    """The series are in x^rate. The rate counts as so large that its multiples in an exponent decide."""
+    symbol, unmet, bound = rate.variables()[0], dict(problem.conditions), QQ.zero()
+    for part in parts:
+        q, targets = part.ramification, {}
+        exponent = (meanings(part.exponent) * rate).normalize()
+        multiple = rational_value((exponent.diff(symbol) / rate.diff(symbol)).normalize())
+        if multiple is None or (rest := rational_value(((exponent - multiple * rate) / q).normalize())) is None:
+            _apply_with_parameters(problem, part, exponent)
+            continue
+        for j, order in _orders(problem).items():
+            # The term n has the exponent rest + (multiple + n)·rate/q.
+            for n in range(part.lowest, max(part.lowest, (-multiple).floor() + 1) + 1):
+                if multiple + n:
+                    bound = max(bound, (order - rest) * q / (multiple + n))
+                is_taylor_term = not multiple + n and rest in ZZ and rest >= 0
+                if multiple + n < 0 or (not multiple + n and rest <= order):
+                    targets.update({(j, k, n): SR.zero() for k in range(is_taylor_term, part.log_count)})
+                if is_taylor_term and (j, rest) in unmet:
+                    targets[j, 0, n] = unmet.pop((j, rest)) / factorial(rest)
+        _meet(problem, part, targets, meanings)
+    for (j, k), value in unmet.items():
+        if not is_zero(value):
+            raise _cannot_be_met(problem, f"no solution has a term of degree {k} in {problem.unknowns[j]}")
+    if bound and not is_positive(rate - bound):
+        problem.notes.append(f"the initial conditions are applied for {rate} > {bound}")
+
+
+def _meet(
+    problem: Problem, part: Superposition, targets: dict[tuple[int, int, int], Expression], meanings: Meanings
+) -> None:
     if not targets:
         return
     count = len(part.solutions) - part.has_particular

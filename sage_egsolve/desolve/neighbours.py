@@ -16,6 +16,8 @@ _SAME = 2.0**-100
 
 def singular_neighbours(problem: Problem, solved: Solved) -> list[FloatingNumber]:
     """Those that are zeros of polynomials: as values of x − point, or of ±x at infinity."""
+    if problem.power:
+        return []
     system, local = solved.system, local_problem(solved.system.operator)
     if local.terms.is_exact and not any(s.lazy for side in system.sides for part in side.parts for s in part):
         poles = [s.exact.denominator() for side in system.sides for part in side.parts for s in part]

@@ -27,6 +27,15 @@ Key = TypeVar("Key")
 
 
 @dataclass(frozen=True)
+class Power:
+    """The equations in ``variable``, which is x^rate for a rate that is taken as positive."""
+
+    rate: Expression
+    variable: Expression
+    forms: list[LinearForm]
+
+
+@dataclass(frozen=True)
 class Problem:
     """``conditions`` maps (unknown, order of its derivative) to its value at the point."""
 
@@ -43,6 +52,7 @@ class Problem:
     balls: dict[Expression, Expression]
     # In place of ``conditions``, where they are no plain values at the point.
     boundary: Boundary | None = None
+    power: Power | None = None
 
     @property
     def infinite_side(self) -> int:
@@ -51,11 +61,11 @@ class Problem:
 
     @property
     def local_variable(self) -> LocalVariable:
-        side = self.infinite_side
+        side, rate = self.infinite_side, 1 if self.power is None else self.power.rate
         return (
-            LocalVariable(side * self.variable, True)
+            LocalVariable(side * self.variable, True, rate=rate)
             if side
-            else LocalVariable(self.variable - self.point, False, self.variable)
+            else LocalVariable(self.variable - self.point, False, self.variable, rate)
         )
 
 

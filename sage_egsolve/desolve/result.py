@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from operator import getitem, methodcaller
 from typing import TypeVar
 
 from sage.modules.free_module_element import vector
@@ -34,8 +35,12 @@ from .boundary.constants import solve_with_conditions
 from .coefficients import coefficient, remainders, residuals
 from .completeness import missing_regular
 from .evaluating import Numbers
+from .general_term import general_coefficients, index_symbols
 from .neighbours import singular_neighbours
+from .powers import with_power
 from .problem import Problem, Request, with_balls_hidden
+from .recurrences import Relation, relations
+from .series_recurrence import SeriesRecurrence, SeriesRecurrences
 from .solving import Solved
 
 Result = TypeVar("Result")
@@ -260,6 +265,9 @@ class SeriesSolution(Expansion):
         The local variable `t` is `x - \mathrm{point}`, or `\pm 1/x` at `\pm\infty`, and `k` is ``log``. The terms are
         those with the given exponential part, an expression in the user's variable.
 
+        For a symbol `n` that is no parameter, ``e`` may be such as ``n``, ``2*n + 1`` or ``n + nu``. The result is then
+        the general term, for all `n` from 0 on. That needs a :meth:`recurrence` of two terms; else ``ValueError``.
+
         EXAMPLES::
 
             sage: from sage_egsolve import desolve_series
@@ -267,6 +275,9 @@ class SeriesSolution(Expansion):
             sage: sol = desolve_series(x*diff(y, x, 2) + diff(y, x) + x*y, y, prec=3)
             sage: sol.coefficient(10, log=1), sol.coefficient(1/2)
             (-1/14745600*c1, 0)
+            sage: n = var('n')
+            sage: sol.coefficient(2*n, log=1)
+            c1*(-1/4)^n/factorial(n)^2
         """
         power, exponent, local = (
             integer(log, "log", 0),
@@ -280,10 +291,48 @@ class SeriesSolution(Expansion):
             arguments = (local.exponential_part(part.exponential, part.ramification, meanings) for part in parts)
             own = [part for part, Q in zip(parts, arguments) if is_zero(Q - wanted)]
             components = self._own(list(range(len(self._problem.forms))))
-            return [solution._put_balls_in(coefficient(own, meanings, exponent, power, j)) for j in components]
+            if index_symbols(self._problem, parts, exponent, meanings):
+                found = general_coefficients(
+                    self._problem, solution._relations, own, components, exponent, power, meanings
+                )
+            else:
+                found = [coefficient(own, meanings, exponent / local.rate, power, j) for j in components]
+            return [solution._put_balls_in(value * local.rate**power) for value in found]
 
         values = self._with_enough_constants(compute)
         return values if self._is_vector else values[0]
+
+    @cached_property
+    def _relations(self) -> list[Relation]:
+        return relations(self._problem, self._solved, self._request.limits)
+
+    def recurrence(self) -> SeriesRecurrences:
+        r"""
+        Return the recurrence of the coefficients of each series, with its first terms and the `n` from which it holds.
+
+        The equation must have rational coefficients. In a system each unknown gets a recurrence of its own.
+
+        EXAMPLES::
+
+            sage: from sage_egsolve import desolve_series
+            sage: y = function('y')(x)
+            sage: desolve_series(diff(y, x, 2) + y, y, ics=[0, 1, 0]).recurrence()
+            [y(x) has the terms x^n*a(n): (n - 1)*n*a(n) + a(n - 2) == 0 for n >= 2, a(0) == 1, a(1) == 0]
+        """
+
+        def compute(solution: SeriesSolution) -> list[SeriesRecurrence]:
+            return [
+                SeriesRecurrence(self._problem, own, power, solution._solved.constants.meanings, solution._put_balls_in)
+                for own in solution._relations
+                for power in reversed(range(len(own.first)))
+                if self._component in (None, own.component)
+            ]
+
+        found = SeriesRecurrences(self._with_enough_constants(compute))
+        found._recipe = (methodcaller("recurrence"), (self,))
+        for position, own in enumerate(found):
+            own._recipe = (getitem, (found, position))
+        return found
 
     def residual(self) -> Expression | list[Expression]:
         r"""
@@ -357,7 +406,7 @@ class SeriesSolution(Expansion):
         """
         local, system = self._variable, self._solved.system
         name = local_problem(system.operator).terms.functions.variable_name()
-        return SR.var(name) == local.base ** QQ((local.sign, system.ramification))
+        return SR.var(name) == local.base ** local.degree(QQ((1, system.ramification)))
 
     @cached_property
     def _numbers(self) -> Numbers:
@@ -470,6 +519,7 @@ class SeriesSolution(Expansion):
 
 def answer(problem: Problem, request: Request) -> SeriesSolution:
     """Solve, and warn the user."""
+    problem = with_power(problem)
     exponential = request.exponential or problem.boundary is not None
     request = replace(request, exponential=exponential, assumptions=storage.assumptions_on(problem))
     solved = solve_with_conditions(problem, request)
@@ -488,4 +538,5 @@ def _stored_series(version: int, data: dict[str, Argument]) -> SeriesSolution:
     """Open a pickle. Its name and its formats stay for good; see doc/storage.rst."""
     problem, request, fixed, component = storage.restored(version, data)
     with storage.assumed(problem, request):
+        problem = with_power(problem)
         return SeriesSolution(problem, request, solve_with_conditions(problem, request), fixed, component)

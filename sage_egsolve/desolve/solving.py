@@ -20,6 +20,7 @@ from .completeness import all_slopes, require_independent
 from .conditions import apply_conditions
 from .horizons import with_point_as_parameter
 from .local_system import LocalSystem, local_system
+from .powers import in_own_variable
 from .problem import Problem, Request
 from .relations import Related, check_leading_terms, check_solutions
 from .superposition import Superposition, superpositions
@@ -69,7 +70,7 @@ def shown_pieces(parts: list[Superposition], size: int, prec: int, constants: Co
 
 def _solve_in(problem: Problem, request: Request, ramification: int, constants: Constants) -> Solved:
     limits, keywords = request.limits, request.keywords
-    system = local_system(problem, constants, ramification, limits)
+    system = local_system(in_own_variable(problem), constants, ramification, limits)
     if not request.exponential and any(side.exponential for side in system.sides):
         raise _needs_keyword(problem)
     require_independent(problem, system.operator, keywords)
@@ -82,7 +83,8 @@ def _solve_in(problem: Problem, request: Request, ramification: int, constants: 
     if request.avoids_towers and any(owner.root.field is not constants.field for owner in classes):
         raise _Tower
     particulars = [Provenance().normal_form(formal_particular(local, side, True, limits))[0] for side in system.sides]
-    parts = superpositions(classes, particulars, ramification, problem.names)
+    rate = constants(problem.power.rate) if problem.power else 1
+    parts = superpositions(classes, particulars, ramification, problem.names, rate)
     check_solutions(constants, parts, request.prec)
     apply_conditions(problem, parts, constants.meanings)
     pieces = shown_pieces(parts, len(problem.forms), request.prec, constants)

@@ -172,6 +172,7 @@ def _places(problem: Problem, solved: Solved) -> dict[str, Place]:
             # The weights that depend on a constant come before its own.
             if str(weight) in names:
                 exponent = meanings.alone((part.exponent + shift) / part.ramification)
+                exponent *= problem.local_variable.rate
                 found[str(weight)] = argument, exponent, (shifts[:i].count(shift), shifts.count(shift))
     return found
 
@@ -240,4 +241,6 @@ def generic_conditions(problem: Problem, request: Request, solved: Solved) -> di
         conditions.nonzero(divisor)
     for expression in (problem.point, *(weight for part in solved.parts for weight in part.weights)):
         conditions.nonzero_expression(SR.one() if expression.is_infinity() else expression.denominator())
+    if problem.power:
+        conditions.nonzero_expression(problem.power.rate)
     return conditions.result()

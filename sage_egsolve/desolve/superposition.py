@@ -102,14 +102,15 @@ class Superposition:
 
 
 def superpositions(
-    classes: list[SolutionClass], particulars: list[LogSeries], ramification: int, taken: set[str]
+    classes: list[SolutionClass], particulars: list[LogSeries], ramification: int, taken: set[str], rate: Scalar = 1
 ) -> list[Superposition]:
-    """The given solutions are functions of the root of order ``ramification`` of the local variable."""
+    """The given solutions are functions of the root of order ``ramification`` of the local variable to the ``rate``."""
     members = members_in_order(classes)
     constants = dict(zip(members, map(SR.var, constant_names(len(members), taken))))
 
     def in_root(owner: SolutionClass, leading: Monomial) -> LogSeries:
         value, factor = owner.value(leading).in_root(ramification), ramification ** -leading[1]
+        factor = factor if rate == 1 else factor * rate ** leading[1]
         return value if factor == 1 else value.mapped(lambda series: series.scaled(factor))
 
     parts = [

@@ -46,6 +46,13 @@ def _is_logarithm(part: Expression, x: Expression) -> bool:
     return str(part.operator()) == "log" and part.has(x) and is_rational(part.operands()[0], x)
 
 
+def _without_logarithm(h: Expression, x: Expression) -> tuple[Expression, Expression, int]:
+    """The rest, the logarithm and its power."""
+    logarithm = next((part for part in parts_of(h) if _is_logarithm(part, x)), SR.one())
+    highest = int(h.degree(logarithm)) if logarithm.has(x) else 0
+    return h / logarithm**highest, logarithm, highest
+
+
 def _product(first: list[_Wave], second: list[_Wave]) -> list[_Wave]:
     return _joined(
         (g * h, u + sign * v, (a * c - sign * b * d) / 2, (b * c + sign * a * d) / 2)
@@ -88,9 +95,8 @@ def _solved(
 ) -> list[Expression] | None:
     """Each unknown is h times a combination of the log^k·cos and log^k·sin. Its weights solve a rational problem."""
     flat, size, (h, angle, *sides) = Flat(constants.field, str(x)), len(forms), wave
-    logarithm = next((part for part in parts_of(h) if _is_logarithm(part, x)), SR.one())
-    highest = int(h.degree(logarithm)) if logarithm.has(x) else 0
-    if (rate := _rate(h := h / logarithm**highest, x)) is None:
+    h, logarithm, highest = _without_logarithm(h, x)
+    if (rate := _rate(h, x)) is None:
         return None
     read = partial(flat.read, variable=x, constant=constants)
     rate, turn, slope = read(rate), read(angle.diff(x)), read(logarithm.diff(x))
@@ -142,3 +148,25 @@ def like_particular(
             total = total if found is None else list(map(operator.add, total, found))
         left.append(rest)
     return total, left
+
+
+def with_forcing_as_unknowns(forms: list[LinearForm], x: Expression) -> list[LinearForm]:
+    """A homogeneous system with rational coefficients, whose further unknowns make up the right-hand sides."""
+    found = [{key: c for key, c in form.items() if key} for form in forms]
+    for equation, form in enumerate(forms):
+        terms = [(term, _waves(term, x)) for term in summands_of(form.get(None, SR.zero()), x)]
+        waves = _joined(wave for _, own in terms for wave in own or ())
+        parts = [_without_logarithm(wave[0], x) for wave in waves]
+        if any(own is None for _, own in terms) or any(_rate(h, x) is None for h, _, _ in parts):
+            raise ValueError(
+                f"the right-hand side {-form[None]} is no sum of products of rational functions, powers, exp, sin, cos and log"
+            )
+        for (_, angle, *sides), (h, logarithm, highest) in zip(waves, parts):
+            kinds = product(range(highest + 1), range(1 if angle.is_trivial_zero() else 2))
+            places = {kind: len(found) + place for place, kind in enumerate(kinds)}
+            for (k, i), j in places.items():
+                others = {(k, 1 - i): (1 - 2 * i) * angle.diff(x), (k - 1, i): -k * logarithm.diff(x)}
+                coupled = {(places[kind], 0): c for kind, c in others.items() if kind in places}
+                found.append({(j, 1): SR.one(), (j, 0): -_rate(h, x)} | coupled)  # type: ignore[operator]
+                found[equation] |= {(j, 0): sides[i]} if k == highest else {}
+    return found  # type: ignore[return-value]

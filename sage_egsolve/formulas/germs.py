@@ -183,8 +183,13 @@ class Germs:
         s, total, polar, unbounded = self._local, ERROR * self._local**self._count, SR.zero(), SR.zero()
         # ds/dx is a multiple of a power of s.
         speed = -self._side * s**2 if self._side else SR.one()
-        for term in self.terms(self._integrals.pending[symbol] / speed, self._count):
+        integrand, is_flat = self._integrals.pending[symbol] / speed, False
+        terms = self.terms(integrand, self._count)
+        if terms and all(term.exponential != "()" for term in terms):
+            total = SR.zero()
+        for term in terms:
             if term.exponential != "()" and seems_negative(term.growth):
+                is_flat = True
                 continue
             if term.exponential != "()" or term.exponent.variables():
                 raise ValueError(
@@ -202,7 +207,8 @@ class Germs:
                 polar += term.coefficient * s**term.exponent * log(s) ** k * speed
                 unbounded += term.coefficient * own
         self.polar[symbol] = polar, unbounded
-        return total
+        # Of an integral that vanishes exponentially only the size is known.
+        return total + ERROR * s * rewritten(integrand, self._truncated) * int(is_flat)
 
 
 def _is_balanced(call: Expression) -> bool:

@@ -18,7 +18,7 @@ from .setting import Table
 from .tidying import rewritten, tidy_constant
 from .values import QUICK_BITS, Values, seems_negative
 
-_COUNTS = (3, 6, 12, 24, 48)
+_COUNTS = (3, 6, 12, 30)
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,14 @@ class _Notes:
 
     texts: list[str] = field(default_factory=list)
     bounds: list[RationalNumber] = field(default_factory=list)
+
+
+class NotApplied(ValueError):
+    def __init__(self, point: Expression, why: object) -> None:
+        super().__init__(
+            f"a formula is found, but the initial conditions at {point} cannot be applied to it: {why}; "
+            "leave them out, or use desolve_series"
+        )
 
 
 class _NotRegular(Exception):
@@ -72,16 +80,16 @@ def _at_zero(part: Expression) -> Expression | None:
     return SR.one() if is_series and part.operands()[-1].is_trivial_zero() else None
 
 
-def _value(expression: Expression, general: General, point: Expression) -> Expression:
+def _value(expression: Expression, general: General, point: Expression, values: Values) -> Expression:
     """Integrals begin at the point."""
     own = {symbol: integrand for symbol, integrand in general.integrals.pending.items() if expression.has(symbol)}
     for integrand in own.values():
-        _value(integrand, general, point)
+        _value(integrand, general, point, values)
     expression = expression.subs(dict.fromkeys(own, 0))
     for tidy in (SR, general.integrals.tidy):
         with suppress(ValueError, ZeroDivisionError, RuntimeError):
             value = rewritten(tidy(expression).subs({general.integrals.x: point}), _at_zero)
-            if any(is_finite(Values({}, bits)(value)) for bits in (QUICK_BITS, 2 * QUICK_BITS)):
+            if is_finite(values(value)):
                 return value
     raise _NotRegular
 
@@ -92,8 +100,10 @@ def _at_ordinary_point(general: General, conditions: Conditions, free: list[Expr
     if point.is_infinity() or (change and not change.is_exponential and point.is_trivial_zero()):
         raise _NotRegular
 
+    values = Values({}, 2 * QUICK_BITS)
+
     def at(table: Table) -> Table:
-        return [[_value(entry, general, point) for entry in row] for row in table]
+        return [[_value(entry, general, point, values) for entry in row] for row in table]
 
     at(general.M)
     start = at(general.states)
@@ -107,7 +117,6 @@ def _at_ordinary_point(general: General, conditions: Conditions, free: list[Expr
     states = [[entry] for entry in _solution(rows, free, point)]
     weights = product(at(general.inverse()), states)
     # A formula for the inverse may take another branch than the matrix does.
-    values = Values({})
     if not all(values(a).overlaps(values(b)) for (a,), (b,) in zip(product(start, weights), states)):
         return _solution([row + state for row, state in zip(start, states)], [SR.zero()] * len(start), point)
     return [weight for (weight,) in weights]
@@ -160,8 +169,6 @@ def _equations(general: General, conditions: Conditions, germs: Germs, notes: _N
                 term = replace(own, exponent=tidy_constant(own.exponent * rate))
                 key = term.exponential, str(term.exponent.expand()), term.log
                 is_taylor = key in [("()", str(k), 0) for k in range(order + 1)]
-                if term.coefficient.has(ERROR) and (term.exponent.variables() or term.exponential != "()"):
-                    continue
                 if key in found or not (is_taylor or _is_negligible(term, order, general, notes)):
                     found.setdefault(key, [SR.zero()] * len(functions))[column] += term.coefficient
         rows += found.values()
@@ -172,7 +179,9 @@ def _without_excluded(rows: Table) -> Table:
     """A solution that is alone with a forbidden term has the weight 0, and its other terms need not be known."""
     for row in rows:
         own = [j for j, entry in enumerate(row) if not entry.is_trivial_zero()]
-        if len(own) == 1 and own[0] < len(row) - 1 and row[own[0]].has(NONZERO) and not row[own[0]].has(ERROR):
+        if len(own) != 1 or own[0] == len(row) - 1 or not any(other[own[0]].has(ERROR) for other in rows):
+            continue
+        if not row[own[0]].has(ERROR) and not is_zero(row[own[0]]):
             cleared = [[SR.zero() if j == own[0] else entry for j, entry in enumerate(other)] for other in rows]
             return [[SR(int(j == own[0])) for j in range(len(row))], *_without_excluded(cleared)]
     return rows
@@ -196,10 +205,7 @@ def fixed_constants(
         try:
             rows = _without_excluded(_equations(general, conditions, germs, notes))
         except ValueError as error:
-            raise ValueError(
-                f"a formula is found, but the initial conditions at {point} cannot be applied to it: {error}; "
-                "leave them out, or use desolve_series"
-            ) from None
+            raise NotApplied(point, error) from None
         if any(entry.has(NONZERO) for row in rows for entry in row):
             break
         if not any(entry.has(ERROR) for row in rows for entry in row):
@@ -210,6 +216,4 @@ def fixed_constants(
             if change and integrals is not general.integrals:
                 polar = {s: (change.back(a) * change.speed, change.back(b)) for s, (a, b) in polar.items()}
             return _solution(rows, free, point), polar
-    raise ValueError(
-        f"the initial conditions at {point} need more terms of a formula than are known; use desolve_series"
-    )
+    raise NotApplied(point, "they need more of its terms than are known")

@@ -54,6 +54,7 @@ class Integrals:
         # Each symbol with its integrand, which may have earlier symbols.
         self.pending: dict[Expression, Expression] = {}
         self._known: dict[str, Expression] = {}
+        self.has_asked_sage = False
 
     def has_pending(self, expression: Expression) -> bool:
         return any(expression.has(symbol) for symbol in self.pending)
@@ -147,7 +148,7 @@ class Integrals:
         result, spent = antiderivative(
             rewritten(integrand, hide), hidden[str(self.x)][0], is_positive, self._seconds / 3
         )
-        self._seconds -= spent
+        self._seconds, self.has_asked_sage = self._seconds - spent, True
         if result is None or formal_calls(result):
             return None
         with suppress(ValueError, ZeroDivisionError, RuntimeError):

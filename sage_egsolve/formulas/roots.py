@@ -173,7 +173,8 @@ def spelled_roots(factor: Polynomial, meanings: Meanings) -> list[Spelled]:
         return _binomial(centre, meanings(-depressed[0]), degree)
     if degree <= 4:
         return (_cubic if degree == 3 else _quartic)(centre, depressed, meanings)
-    return _among_binomial(centre, depressed, meanings) or _by_number([meanings(c) for c in factor.list()[:-1]])
+    found = _among_binomial(SR.zero(), factor, meanings) or _among_binomial(centre, depressed, meanings)
+    return found or _by_number([meanings(c) for c in factor.list()[:-1]])
 
 
 def all_roots(polynomial: Polynomial, meanings: Meanings) -> list[Expression]:

@@ -26,9 +26,6 @@ _FLOAT_BITS = 120
 # At this precision only Arb is asked.
 QUICK_BITS = 200
 
-# By their hashes: to compare expressions with == may ask Maxima.
-Known = dict[int, tuple[Expression, Ball]]
-
 
 def _hypergeometric_value(p: SageValue, *rest: SageValue) -> SageValue:
     return mpmath.hyper(rest[: int(p.real)], rest[int(p.real) : -1], rest[-1])
@@ -37,20 +34,15 @@ def _hypergeometric_value(p: SageValue, *rest: SageValue) -> SageValue:
 class Values:
     """At one point. A symbol without a given value, and a function that Arb lacks, gets an arbitrary one."""
 
-    def __init__(
-        self, given: Mapping[str, SageValue], bits: int = QUICK_BITS, seed: int = 0, constants: Known | None = None
-    ) -> None:
-        """``constants`` keeps the values of special functions at numbers, for other points."""
+    def __init__(self, given: Mapping[str, SageValue], bits: int = QUICK_BITS, seed: int = 0) -> None:
         self.field, self._bits, self._given, self._seed = balls(bits), bits, given, seed
-        self._known: Known = {}
-        self._constants = {} if constants is None else constants
+        # By their hashes: to compare expressions with == may ask Maxima.
+        self._known: dict[int, tuple[Expression, Ball]] = {}
 
     def __call__(self, expression: Expression) -> Ball:
-        is_dear = str(expression.operator()) in ("meijer_g", "hypergeometric") and not expression.variables()
-        table = self._constants if is_dear else self._known
-        known = table.get(key := hash(expression))
+        known = self._known.get(key := hash(expression))
         if known is None or not known[0].is_trivially_equal(expression):
-            known = table[key] = expression, self._computed(expression)
+            known = self._known[key] = expression, self._computed(expression)
         return known[1]
 
     def _arbitrary(self, expression: Expression) -> Ball:

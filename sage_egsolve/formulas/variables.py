@@ -9,11 +9,13 @@ from sage.functions.log import exp, log
 from sage.matrix.constructor import matrix
 from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
+from sage.symbolic.assumptions import assumptions
 from sage.symbolic.constants import I
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.atoms import rational_value
+from ..expressions.deciding import is_positive
 from ..expressions.linear_forms import LinearForm, operands_of
 from ..expressions.meanings import exponential_of
 from ..sage_types import Expression
@@ -176,6 +178,7 @@ def _changed(
     rate = sum(n * step * unit for n, (_, step, unit) in zip(generator, monomials.units.values()))
     varying = SR.zero().add(*(term for term in operands_of(rate, add_vararg) if term.variables()))
     sign = -1 if seems_negative(rate if varying.is_trivial_zero() else varying) else 1
+    sign = -sign if rate.variables() and assumptions() and is_positive(-sign * rate) else sign
     place = next(k for k, n in enumerate(generator) if n)
     change, found = Change(x, t, sign * rate, is_exponential), []
     for form, row, leader in zip(forms, fractions, leaders):

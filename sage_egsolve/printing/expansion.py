@@ -74,37 +74,46 @@ class LocalVariable:
     is_inverted: bool = False
     # The user's variable inside ``base``, which prints first.
     symbol: Expression = None
+    # The series are in this power of the local variable.
+    rate: Expression = 1
 
     @property
     def sign(self) -> int:
         return -1 if self.is_inverted else 1
+
+    def degree(self, exponent: Scalar) -> Scalar:
+        """The power of ``base`` that a power of the series' variable is."""
+        if parent(self.rate) is not SR:
+            return self.sign * exponent
+        product = self.sign * self.rate * exponent
+        return min(product.expand(), product.normalize(), key=lambda form: len(str(form)))
 
     def format(self, piece: Piece, style: Text) -> str:
         text = style.value(self.base)
         if self.symbol is not None and self.base.operator() is add_vararg:
             text = style.sum([style.value(self.symbol), style.value(self.base - self.symbol)])
         base = text if self.base.is_symbol() else style.brackets(text)
-        step, summands = QQ((self.sign, piece.ramification)), []
+        step, summands = QQ((1, piece.ramification)), []
         for k in reversed(range(len(piece.terms))):
-            terms = [(step * n, c * self.sign**k) for n, c in sorted(piece.terms[k].items())]
-            series = style.series(base, terms, step * piece.precisions[k])
+            terms = [(self.degree(step * n), c * self.degree(1) ** k) for n, c in sorted(piece.terms[k].items())]
+            series = style.series(base, terms, self.degree(step * piece.precisions[k]))
             summands.append(style.product(series, style.power(style.function("log", text), k)))
-        argument = style.series(base, [(step * n, c) for n, c in piece.exponential], None)
+        argument = style.series(base, [(self.degree(step * n), c) for n, c in piece.exponential], None)
         factors = [style.function("exp", argument)] * bool(piece.exponential)
-        factors += filter(None, [style.power(base, self.sign * piece.exponent)])
+        factors += filter(None, [style.power(base, self.degree(piece.exponent))])
         return style.times.join([*factors, style.brackets(style.sum(summands))]) if factors else style.sum(summands)
 
     def exponential_part(self, exponential: Exponential, ramification: int, meanings: Meanings) -> Expression:
         return SR.zero().add(
-            *(meanings.in_exponential(c) * self.base ** QQ((self.sign * n, ramification)) for n, c in exponential)
+            *(meanings.in_exponential(c) * self.base ** self.degree(QQ((n, ramification))) for n, c in exponential)
         )
 
     def symbolic(self, piece: Piece, meanings: Meanings) -> Expression:
-        step, total = QQ((self.sign, piece.ramification)), SR.zero()
+        step, total = QQ((1, piece.ramification)), SR.zero()
         for k, terms in enumerate(piece.terms):
-            series = SR.zero().add(*(meanings(c) * self.base ** (step * n) for n, c in terms.items()))
-            total += series * (self.sign * log(self.base)) ** k if k else series
-        total *= self.base ** (self.sign * meanings.alone(piece.exponent))
+            series = SR.zero().add(*(meanings(c) * self.base ** self.degree(step * n) for n, c in terms.items()))
+            total += series * (self.degree(1) * log(self.base)) ** k if k else series
+        total *= self.base ** self.degree(meanings.alone(piece.exponent))
         if not piece.exponential:
             return total
         return total * exponential_of(self.exponential_part(piece.exponential, piece.ramification, meanings))

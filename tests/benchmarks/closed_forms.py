@@ -1,6 +1,7 @@
 """Polynomial, rational and hyperexponential solutions, against ore_algebra."""
 
 from functools import cache, partial
+from importlib import import_module
 from random import Random
 
 from sage.all import QQ, PolynomialRing, diagonal_matrix, matrix, vector
@@ -75,6 +76,33 @@ def same_factors(ours, theirs):
     return len(found) == 3 and found == {RING.fraction_field()(-factor[0] / factor[1]) for factor in theirs}
 
 
+PUBLISHED = {"salvy1_dop": "analytic.examples.misc", "pichon2_dop": "analytic.examples.misc", "dop6": "examples.fcc"}
+
+
+@cache
+def published(name):
+    """The coefficients in d/dx of an operator from the examples of ore_algebra."""
+    module = import_module(f"ore_algebra.{PUBLISHED.get(name, 'analytic.examples.misc')}")
+    return [RING(c.list()) for c in getattr(module, name).numerator()]
+
+
+def published_ours(name, method):
+    return getattr(systems.exact()[0].from_coefficients(published(name), derivation="D"), method)()
+
+
+def published_peer(name):
+    return [y for (y,) in peer_algebra()[0].parent()(published(name)).rational_solutions()]
+
+
+def same_functions(ours, theirs):
+    rows = [[f(k) for k in range(101, 110)] for f in (*ours, *theirs)]
+    return matrix(rows).rank() == len(ours) == len(theirs)
+
+
+def has_the_rational_ones(name, ours, _):
+    return same_functions([w.rational_part() for w in ours if not w.logarithmic_derivative()], published_peer(name))
+
+
 def rows():
     yield Row(
         "legendre", "Legendre's polynomial of degree 1000", "ore_algebra polynomial_solutions",
@@ -90,3 +118,15 @@ def rows():
         "hyperexponential", "hyperexponential solutions, order 3", "ore_algebra hyperexponential_solutions",
         fixed(hyperexponential), fixed(hyperexponential_peer), same_factors, 1, 3, missing=NO_PEER,
     )  # fmt: skip
+    for name in PUBLISHED:
+        yield Row(
+            f"rational-{name}", f"rational solutions of {name}", "ore_algebra rational_solutions",
+            fixed(partial(published_ours, name, "rational_solutions")), fixed(partial(published_peer, name)),
+            same_functions, 1, 3, missing=NO_PEER, group="closed",
+        )  # fmt: skip
+    for name in (*PUBLISHED, "chyzak1_dop"):
+        yield Row(
+            f"hyperexponential-{name}", f"hyperexponential solutions of {name}", "nothing",
+            fixed(partial(published_ours, name, "hyperexponential_solutions")), None,
+            partial(has_the_rational_ones, name), missing=NO_PEER, group="closed",
+        )  # fmt: skip
