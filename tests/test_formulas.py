@@ -258,8 +258,8 @@ def _by_quadrature(expression, value):
         ((x**2 + x + 1) * D(2) + (x + 3) * D(1) + y, [0, 1, 1], QQ(1) / 2),
         (x**2 * D(2) + x * D(1) + (x**2 - 1) * y, [0, 0, 1], 1),
         (x**2 * D(2) + x * D(1) - (x + QQ(9) / 16) * y, [1, 1, 1], 2),
-        (4 * x**2 * D(2) + 4 * x * D(1) - (4 * x + 9) * y + 8 * y, [1, 1, 1], 2),
-        (4 * x**2 * D(2) + 4 * x * D(1) - (4 * x + QQ(9) / 4) * y, [1, 1, 1], 2),
+        (16 * x**2 * D(2) + 16 * x * D(1) + (16 * x - 25) * y, [1, 1, 1], 2),
+        ((x**3 - 3 * x + 1) ** 2 * D(2) + (x**2 + 3) * y, [0, 1, 1], QQ(1) / 5),
         (D(2) - 2 * x * D(1) + 2 * y, [0, 1, 0], -1),
         (theta([0, 0, 0], y) == x * y, [0, 1], 1),
         (D(1) == 1 / x, [-1, 0], -2),
@@ -356,6 +356,7 @@ def test_what_is_not_found_is_said():
 def test_constants_and_floats():
     assert {str(s) for s in desolve_closed_form(D(1) == var("c1") * y, y).variables()} == {"C1", "c1", "x"}
     require_whole(D(2) + I * y, y, 2)
+    assert {"cos", "member_of_ball"} <= names(desolve_closed_form(D(2) + RBF(2, 0.001) * y, y, [0, 1, 0]))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         assert (desolve_closed_form(D(1) == 0.5 * y, y, [0, 1]) - exp(x / 2)).is_trivial_zero()

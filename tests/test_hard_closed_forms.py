@@ -62,7 +62,7 @@ def test_conjugates_over_a_subfield_of_the_points():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_scalar_poles_at_algebraic_points(seed):
-    random, (A, D, x) = Random(seed), algebra("")
+    random, (_, D, x) = Random(seed), algebra("")
     factors = [x, x - 1, x**2 + 1, x**3 - x - 1]
     functions = [prod(f ** random.randint(-3, 2) for f in factors) for _ in range(2)]
     first, second, other = (D - slope for slope in (*(f.derivative() / f for f in functions), 1 / (x**2 + 1) ** 2))

@@ -7,6 +7,7 @@ from sage.symbolic.operators import mul_vararg
 from sage.symbolic.ring import SR
 
 from ..expressions.constants import Treatment
+from ..expressions.deciding import NotDecided
 from ..expressions.linear_forms import operands_of
 from ..expressions.user_numbers import with_ball_values
 from ..formulas.checking import is_invertible, vanishes, with_free_weights
@@ -160,7 +161,7 @@ def desolve_closed_form(
     checked, problem = Limits.from_keywords(limits), read_problem(de, dvar, ics, ivar, 0)
     # Independent parameters in place of radicals are much faster, and mostly enough.
     for are_related in (False, True):
-        with suppress(_Unconfirmed, ZeroDivisionError):
+        with suppress(_Unconfirmed, NotDecided, ZeroDivisionError):
             formulas = _formulas(problem, Treatment(frozenset(problem.names), checked, are_related))
             break
     else:

@@ -150,6 +150,9 @@ class Meanings:
             return sum((c * power for c, power in zip(value.list(), self._numbers[field]) if c), SR.zero())
         return SR(value)
 
+    def with_parameters(self, values: dict[str, Expression]) -> "Meanings":
+        return Meanings(self._parameters | values, {field: self._numbers[field] for field in self._given}, self._tidies)
+
     def alone(self, value: Scalar) -> Expression:
         """An exponent, or the like, spelled by itself: the generator of its field may be far more involved."""
         field = value.parent()

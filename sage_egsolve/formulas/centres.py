@@ -13,10 +13,13 @@ from sage.misc.misc_c import prod
 
 from ..arithmetic.extensions import adjoin_root, conjugates
 from ..arithmetic.factors import irreducible_factors
+from ..arithmetic.fields import has_parameters
 from ..arithmetic.fractions import coprime_fraction
+from ..arithmetic.promotion import parameter_field
 from ..recurrence.singular import distinct_factors
 from ..sage_types import Polynomial, RationalFunction, Scalar
 from .flat import Flat
+from .functions import root_of
 from .normal_form import Operator, moved
 from .setting import Setting
 
@@ -125,3 +128,34 @@ def with_roots_of(
     p = copy.convert(root.value)
     larger = [coprime_fraction(flat.field, *map(image, setting.flat.parts(c))) for c in operator]
     return p, -image(quadratic)[1] - p, larger, replace(setting, flat=flat)
+
+
+def with_cubic_split(
+    normal: Operator, slope: RationalFunction, setting: Setting
+) -> tuple[Operator, RationalFunction, Setting] | None:
+    """
+    For order 2, if the singular points are regular, and are the roots of an irreducible cubic.
+
+    Three new parameters stand for them: the equation is Gauss's for any three points, so their field is not needed.
+    """
+    singular, old = _singular(normal, setting.flat), setting.flat
+    if (
+        len(normal) != 3
+        or len(singular) != 1
+        or singular[0][1]
+        or (cubic := singular[0][0]) is None
+        or cubic.degree() != 3
+    ):
+        return None
+    names = old.constants.variable_names() if has_parameters(old.constants) else ()
+    roots = {f"point_{k}_": root_of(k, *map(setting.spelled, cubic.list()[:3])) for k in range(3)}
+    field = parameter_field(old.constants.base_ring() if names else old.constants, [*names, *roots])
+    flat = Flat(field, old.functions.variable_name())
+
+    def image(function: RationalFunction) -> RationalFunction:
+        above, below = (flat(flat.functions.ring()([field(c) for c in p.list()])) for p in old.parts(function))
+        return above / below
+
+    split = prod(flat.x - flat(field(field.ring().gens_dict()[name])) for name in roots)
+    operator = [image(normal[0] * old(cubic) ** 2) / split**2, flat.field.zero(), flat.field.one()]
+    return operator, image(slope), replace(setting, flat=flat, meanings=setting.meanings.with_parameters(roots))

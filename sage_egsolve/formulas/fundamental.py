@@ -75,7 +75,7 @@ def triangular(first: Fundamental, coupling: SageMatrix, second: Fundamental, se
 
 def _determinant(rows: Table) -> Expression:
     """By minors, each computed once."""
-    minors = {(): SR.one()}
+    minors: dict[tuple[int, ...], Expression] = {(): SR.one()}
     for count, row in enumerate(rows, 1):
         for own in combinations(range(len(rows)), count):
             terms = ((-1) ** (count + i + 1) * row[j] * minors[own[:i] + own[i + 1 :]] for i, j in enumerate(own))

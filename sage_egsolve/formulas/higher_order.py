@@ -32,7 +32,7 @@ def _twists(chart: Chart) -> Iterator[RationalFunction]:
         yield from (flat(c) * flat.x for c in _roots_in_field(edge) if c)
     elif len(poles) == 1 and poles[0].degree() == 1:
         pole = -poles[0][0]
-        indicial = sum(
+        indicial: Polynomial = sum(
             above(pole) * pole**j * prod((ring.gen() - i for i in range(j)), ring.one())
             for j, (above, below) in enumerate(chart.parts)
             if below.degree() == order - j

@@ -7,7 +7,8 @@ from random import Random
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.fields import has_parameters
-from .centres import centres, with_roots_of
+from ..sage_types import RationalFunction
+from .centres import centres, with_cubic_split, with_roots_of
 from .chart import chart
 from .flat import Flat
 from .higher_order import higher_order_basis
@@ -27,21 +28,28 @@ def _has_basis_at_numbers(operator: Operator, setting: Setting) -> bool:
         flat.x.numerator(),
     ]
     special = [flat.field(c.numerator()(*values), c.denominator()(*values)) for c in operator]
-    return hypergeometric_basis(special, replace(setting, flat=flat)) is not None
+    return _of_normal_form(special, flat.field.zero(), replace(setting, flat=flat)) is not None
 
 
 def hypergeometric_basis(operator: Operator, setting: Setting) -> Basis | None:
     """If a hyperexponential factor, a Möbius map and a power of the variable leave a recurrence of two terms."""
     normal, slope = normal_form(operator, setting.flat)
-    is_promising = cache(partial(_has_basis_at_numbers, operator, setting))
+    if basis := _of_normal_form(normal, slope, setting):
+        return basis
+    split = with_cubic_split(normal, slope, setting)
+    return _of_normal_form(*split) if split else None
+
+
+def _of_normal_form(normal: Operator, slope: RationalFunction, setting: Setting) -> Basis | None:
+    is_promising = cache(partial(_has_basis_at_numbers, normal, setting))
     for pair in centres(normal, setting):
         if isinstance(pair, tuple):
-            found = chart(normal, slope, *pair, setting)
+            found = chart(normal, slope, pair[0], pair[1], setting)
         elif not is_promising():
             break
         else:
             p, q, (*larger, own), extended = with_roots_of(pair, [*normal, slope], setting)
             found = chart(larger, own, p, q, extended)
-        if found and (basis := (second_order_basis if len(operator) == 3 else higher_order_basis)(found)):
+        if found and (basis := (second_order_basis if len(normal) == 3 else higher_order_basis)(found)):
             return basis
     return None

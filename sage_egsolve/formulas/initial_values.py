@@ -52,7 +52,8 @@ class _NotRegular(Exception):
 
 def _solution(rows: Table, free: list[Expression], point: Expression) -> list[Expression]:
     """The general solution of linear equations, each with its right side last. It uses the first ``free`` constants."""
-    size, pivots = len(free), {}
+    size = len(free)
+    pivots: dict[int, list[Expression]] = {}
     for row in rows:
         for j, pivot in pivots.items():
             row = [tidy_constant(a - row[j] * b) for a, b in zip(row, pivot)]
@@ -151,7 +152,8 @@ def _is_negligible(term: Term, order: int, general: General, notes: _Notes) -> b
 
 def _equations(general: General, conditions: Conditions, germs: Germs, notes: _Notes) -> Table:
     """A limit of a derivative is a Taylor coefficient, and no term of another kind may come before it."""
-    inner, rows, rate = general.inner if germs.x is not general.integrals.x else general, [], SR.one()
+    inner, rate = general if germs.x is general.integrals.x else general.inner, SR.one()
+    rows: Table = []
     assert inner is not None and inner.particular is not None
     if inner is not general and general.change and not conditions.point.is_infinity():
         rate = general.change.rate

@@ -53,8 +53,8 @@ class Spelled:
 
 def some_root(value: Expression, degree: int) -> Expression:
     """Any one, with whole powers taken out of it; it is real for an odd degree."""
-    if degree % 2 and seems_negative(value):
-        return -some_root(-value, degree)
+    if (degree % 2 or degree == 2) and seems_negative(value):
+        return (I if degree == 2 else -1) * some_root(-value, degree)
     outside, inside, number = SR.one(), SR.one(), QQ.one()
     for factor in operands_of(value, mul_vararg):
         base, exponent = factor.operands() if factor.operator() is operator.pow else (factor, SR.one())
@@ -67,8 +67,6 @@ def some_root(value: Expression, degree: int) -> Expression:
             inside, number = inside * (factor * below), number / below
         else:
             inside *= factor
-    if number < 0 and seems_negative(inside * number) and not inside.is_trivially_equal(SR.one()) and degree == 2:
-        return I * some_root(-value, 2)
     return outside * SR(abs(number)) ** QQ((1, degree)) * (number.sign() * inside) ** QQ((1, degree))
 
 

@@ -120,10 +120,10 @@ def merged(expression: Expression) -> Expression:
     powers: Powers = reduce(times, map(_as_power, operands_of(expression, mul_vararg)), {})
     sign = 1
     for key, (base, exponent) in list(powers.items()):
-        if base is not None and base.operator() is add_vararg and str(-base) in powers and key in powers:
-            if (whole := rational_value(exponent)) is not None and whole in ZZ:
-                sign *= -1 if ZZ(whole) % 2 else 1
-                powers = times(powers, {key: (base, -exponent), str(-base): (-base, exponent)})
+        has_opposite = base is not None and base.operator() is add_vararg and {key, str(-base)} <= powers.keys()
+        if has_opposite and (whole := rational_value(exponent)) is not None and whole in ZZ:
+            sign *= -1 if ZZ(whole) % 2 else 1
+            powers = times(powers, {key: (base, -exponent), str(-base): (-base, exponent)})
     return sign * product_of(powers)
 
 

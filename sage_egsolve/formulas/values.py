@@ -15,7 +15,7 @@ from sage.symbolic.assumptions import assumptions
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..arithmetic.atoms import rational_value
-from ..arithmetic.ball_functions import FUNCTIONS
+from ..arithmetic.ball_functions import FUNCTIONS, MEMBER
 from ..arithmetic.enclosures import balls, expression_ball, is_finite
 from ..expressions.deciding import is_positive
 from ..sage_types import Ball, Expression, SageValue
@@ -61,7 +61,10 @@ class Values:
             exponent = rational_value(operands[1])
             return self(operands[0]) ** (ZZ(exponent) if exponent is not None and exponent in ZZ else self(operands[1]))
         if str(operation) == "hypergeometric":
-            return self._hypergeometric(*([self(a) for a in own.operands()] for own in operands[:2]), self(operands[2]))
+            upper, lower = (list(map(self, own.operands())) for own in operands[:2])
+            return self._hypergeometric(upper, lower, self(operands[2]))
+        if str(operation) == MEMBER:
+            return self.field(self(operands[0]).real(), self(operands[1]).real())
         if str(operation) == "meijer_g":
             return self._meijer(*map(int, operands[:3]), *map(self, operands[3:]))
         with suppress(KeyError, TypeError, ValueError):

@@ -94,7 +94,8 @@ def _exponent(part: Expression, x: Expression, is_exponential: bool) -> tuple[Ex
 
 def _in_theta(form: LinearForm, x: Expression) -> LinearForm:
     """The coefficients of the powers of θ."""
-    theta, found = QQ["theta"].gen(), {}
+    theta = QQ["theta"].gen()
+    found: LinearForm = {}
     for (j, order), c in ((key, c) for key, c in form.items() if key):
         for k, weight in reduce(operator.mul, (theta - i for i in range(order)), theta**0).dict().items():
             found[j, k] = found.get((j, k), 0) + weight * c / x**order
@@ -175,7 +176,7 @@ def _changed(
     if lattice.nrows() > 1:
         return None
     generator = lattice[0] if lattice.nrows() else [int(not k) for k in range(len(symbols))]
-    rate = sum(n * step * unit for n, (_, step, unit) in zip(generator, monomials.units.values()))
+    rate = SR.zero().add(*(n * step * unit for n, (_, step, unit) in zip(generator, monomials.units.values())))
     varying = SR.zero().add(*(term for term in operands_of(rate, add_vararg) if term.variables()))
     sign = -1 if seems_negative(rate if varying.is_trivial_zero() else varying) else 1
     sign = -sign if rate.variables() and assumptions() and is_positive(-sign * rate) else sign
