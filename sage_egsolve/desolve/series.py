@@ -33,7 +33,8 @@ def desolve_series(
       ``{y.subs(x=0): 1, diff(y, x).subs(x=0): 0}`` serves too. It may name several points, and so may a list of linear
       equations, or ``[x0, y(x0), x1, y(x1)]`` for order 2. The series is then at the first; see :ref:`boundary`.
     - ``ivar`` -- the independent variable; by default that of ``dvar``
-    - ``point`` -- the expansion point: a number, a constant expression, a parameter, or `\pm\infty`
+    - ``point`` -- the expansion point: a number, a constant expression, a parameter, or `\pm\infty`. At 0 and `+\infty` the
+      coefficients may be rational in `x^a`, for a symbolic `a`; see :ref:`formulas`.
     - ``prec`` -- the number of powers of the local variable, from the lowest exponent of each class
     - ``exponential`` -- if true, give all formal solutions, also those with an exponential part; the right-hand
       side may then have one too
