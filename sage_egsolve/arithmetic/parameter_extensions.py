@@ -8,6 +8,7 @@ from sage.structure.element import parent
 
 from ..sage_types import Argument, Field, Numerator, Polynomial, Recipe, Ring, Scalar
 from .fields import has_parameters
+from .fractions import normalised
 from .numerators import numerators_of
 
 _FIELDS: dict[tuple[Ring, str, str, int | None], "ParameterExtension"] = {}
@@ -37,7 +38,7 @@ class _Element(PolynomialQuotientRingElement):
         below *= other_below
         while len(product) > field.degree():
             product, below = _reduced_once(product, field.cleared_modulus), below * field.cleared_modulus[-1]
-        return field([numerators.fraction(c, below) for c in product])
+        return field([normalised(numerators.fraction(c, below)) for c in product])
 
     def __invert__(self) -> Scalar:
         """By Cramer's rule on numerators: Euclid's algorithm swells over parameters."""
@@ -54,7 +55,12 @@ class _Element(PolynomialQuotientRingElement):
             rows.append(_reduced_once([numerators.ring.zero(), *rows[-1]], modulus))
         minors = [matrix([row[1:] for row in rows if row is not left_out]).det() for left_out in rows]
         norm = sum((-1) ** k * row[0] * minor for k, (row, minor) in enumerate(zip(rows, minors)))
-        return field([numerators.fraction(below * (-modulus[-1]) ** k * minor, norm) for k, minor in enumerate(minors)])
+        return field(
+            [
+                normalised(numerators.fraction(below * (-modulus[-1]) ** k * minor, norm))
+                for k, minor in enumerate(minors)
+            ]
+        )
 
     def __reduce__(self) -> Recipe:
         return self.parent(), (self.list(),)
