@@ -262,6 +262,9 @@ def _by_quadrature(expression, value):
         ((x**3 - 3 * x + 1) ** 2 * D(2) + (x**2 + 3) * y, [0, 1, 1], QQ(1) / 5),
         (D(2) - 2 * x * D(1) + 2 * y, [0, 1, 0], -1),
         (theta([0, 0, 0], y) == x * y, [0, 1], 1),
+        (D(6) == x * y, [1, 1, 0, 2, 0, 0, 1], -1),
+        (D(8) == x * y, [0, 1, 0, 0, 2, 0, 0, 0, 3], 1),
+        (theta([0, 0, 0], y) == x * y, [1, 1, 2, 3], 2),
         (D(1) == 1 / x, [-1, 0], -2),
         ((x**3 + x + 1) * D(1) == y, [0, 1], 1),
     ],
@@ -294,6 +297,9 @@ def test_integrals_stay_where_sage_has_none():
     )
     general = desolve_closed_form(D(2) + y == f, y)
     assert (general.diff(x, 2) + general - f).simplify_trig().is_trivial_zero()
+    de, ics = D(3) == x * y + 1, [0, 0, 0, 0]
+    expected = desolve_series(de, y, ics).evaluate(QQ(1) / 2)
+    assert abs(_by_quadrature(desolve_closed_form(de, y, ics), 0.5) - complex(expected.mid())) < 1e-9
     # The integrand has a pole at the point, where the first solution vanishes.
     de, ics = D(2) == (x**2 + 2) * (x * D(1) - y), [0, 1, 0]
     expected = desolve_series(de, y, ics).evaluate(QQ(1) / 2)

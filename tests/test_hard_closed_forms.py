@@ -6,6 +6,7 @@ import pytest
 from sage.all import QQ, PolynomialRing, companion_matrix, matrix, prod
 
 from sage_egsolve import ThetaAlgebra
+from sage_egsolve.closed_forms.splitting import may_split
 
 
 def algebra(names):
@@ -76,3 +77,10 @@ def test_solutions_print_factored():
     _, D, x, a = algebra("a")
     assert str((D + 5 / (x + QQ(1) / 10)).hyperexponential_solutions()[0]) == "100000/(10*x + 1)^5"
     assert str((D - 1 - 2 / (x - a) - 1 / (x + 1)).hyperexponential_solutions()[0]) == "e^x*((a - x)^2*(x + 1))"
+
+
+def test_points_split_only_over_subfields():
+    """The first has the full symmetric group; the others factor over the field of sqrt(2)."""
+    x = PolynomialRing(QQ, "x").gen()
+    assert not may_split(x**11 - x - 1, 3)
+    assert may_split(x**10 - 2, 2) and may_split((x**5 - x) ** 2 - 2 * (x + 2) ** 2, 2)

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 from sage.symbolic.operators import mul_vararg
 from sage.symbolic.ring import SR
@@ -50,8 +51,13 @@ def _check(problem: Problem, general: General, formulas: list[Expression], is_fo
     given = (c for form in problem.forms for c in form.values())
     if not any("hypergeometric" in str(c) for c in (*given, *general.integrals.pending.values())):
         formulas = with_free_weights(formulas, problem.variable)
+
+    @cache
+    def derivative(j: int, order: int) -> Expression:
+        return general.integrals.derivative(derivative(j, order - 1)) if order else formulas[j]
+
     for form in problem.forms:
-        summands = [c * general.integrals.derivative(formulas[key[0]], key[1]) for key, c in form.items() if key]
+        summands = [c * derivative(*key) for key, c in form.items() if key]
         if not vanishes([*summands, form.get(None, SR.zero()) * int(is_forced)], problem.variable):
             raise _Unconfirmed
 

@@ -7,9 +7,11 @@ from itertools import combinations
 
 from sage.symbolic.ring import SR
 
-from ..sage_types import Expression, SageMatrix
+from ..sage_types import Expression, SageMatrix, SageVector
 from .setting import Setting, Table
-from .tidying import rewritten
+from .tidying import rewritten, tidy
+
+_LARGEST_DETERMINANT = 4
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,20 @@ class Fundamental:
     @property
     def count(self) -> int:
         return len(self.rows[0]) if self.rows else 0
+
+
+@dataclass(frozen=True)
+class Basis:
+    """
+    Of a monic scalar equation. ``is_irreducible`` is true only if that has no hyperexponential solution.
+
+    Where they are known, Σ solutions[i]·∫duals[i]·f solves the equation with the right-hand side f.
+    """
+
+    solutions: list[Expression]
+    wronskian: Expression | None
+    is_irreducible: bool
+    duals: list[Expression] | None = None
 
 
 def not_found(M: SageMatrix) -> Fundamental:
@@ -90,20 +106,34 @@ def _with_positive_order(part: Expression) -> Expression | None:
     return (-1 if name[-1] in "JY" else 1) * part.operator()(1, part.operands()[1])
 
 
-def of_scalar_basis(basis: list[Expression], wronskian: Expression | None, setting: Setting) -> Fundamental:
-    """For the companion system. Without a given Wronskian, the determinant stands as it is."""
-    rows, size = [basis], len(basis)
-    while len(rows) < size:
-        rows.append([rewritten(entry.diff(setting.x), _with_positive_order) for entry in rows[-1]])
+def _by_minors(rows: Table, wronskian: Expression | None) -> Table:
+    """Without a given Wronskian, the determinant stands as it is."""
+    if (size := len(rows)) > _LARGEST_DETERMINANT:
+        raise ValueError(
+            f"the homogeneous equation has a formula in Meijer's functions, but above the order {_LARGEST_DETERMINANT} it "
+            "is too long for initial values or a right-hand side; desolve_series(...).evaluate gives values"
+        )
+    below = _determinant(rows) if wronskian is None else wronskian
+
+    def minor(i: int, j: int) -> Expression:
+        return _determinant([row[:j] + row[j + 1 :] for row in rows[:i] + rows[i + 1 :]])
+
+    return [[(-1) ** (i + j) * minor(i, j) / below for i in range(size)] for j in range(size)]
+
+
+def of_scalar_basis(basis: Basis, last: SageVector, setting: Setting) -> Fundamental:
+    """For the companion matrix with the row ``last``."""
+    rows, x = [basis.solutions], setting.x
+    while len(rows) < len(last):
+        rows.append([tidy(rewritten(entry.diff(x), _with_positive_order), x) for entry in rows[-1]])
+
+    def adjoint_solution(dual: Expression) -> list[Expression]:
+        row = [tidy(dual, x)]
+        for coefficient in list(last)[:0:-1]:
+            row.append(tidy(-row[-1].diff(x) - setting.spelled(coefficient) * dual, x))
+        return row[::-1]
 
     def inverse() -> Table:
-        below = _determinant(rows) if wronskian is None else wronskian
-        without = [
-            [[row[:j] + row[j + 1 :] for row in rows[:i] + rows[i + 1 :]] for i in range(size)] for j in range(size)
-        ]
-        return [
-            [(-1) ** (i + j) * _determinant(minor) / below for i, minor in enumerate(own)]
-            for j, own in enumerate(without)
-        ]
+        return list(map(adjoint_solution, basis.duals)) if basis.duals else _by_minors(rows, basis.wronskian)
 
     return Fundamental(rows, cache(inverse))

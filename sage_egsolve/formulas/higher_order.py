@@ -11,10 +11,11 @@ from ..recurrence.singular import distinct_factors
 from ..sage_types import Expression, Polynomial, RationalFunction, Scalar
 from .chart import Chart
 from .functions import meijer_g
-from .logarithms import integrals_of
+from .fundamental import Basis
+from .logarithms import Logarithm, integrals_of
 from .normal_form import substituted
 from .roots import all_roots
-from .second_order import Basis, series_of
+from .second_order import series_of
 from .tidying import tidy_constant
 
 
@@ -82,13 +83,24 @@ def higher_order_basis(chart: Chart) -> Basis | None:
     exponents, zeros = (all_roots(p(p.parent().gen() + shift), setting.meanings) for p in pair)
     rate = chart.rate(chart.z)
     h, log_z = integrals_of([chart.slope + (flat.composed(twist, chart.z) + flat(shift)) * rate, rate], setting)
-    z, solutions = setting.spelled(flat(pair[1].leading_coefficient()) * chart.z), []
+    z, order = setting.spelled(flat(pair[1].leading_coefficient()) * chart.z), len(exponents)
+    # What the monic equation in x is multiplied by in this form, times dz/z.
+    scale = (1 - z if len(zeros) == order else 1) / setting.spelled(rate) ** (order - 1)
+    solutions, duals = [], []
     for i, exponent in enumerate(exponents):
         if higher := _above(exponents, i):
             if (function := _with_logarithms(zeros, exponents, [i, *higher], z)) is None:
                 return None
             solutions.append(h.exp() * function)
             continue
-        lower = [1 + exponent - other for j, other in enumerate(exponents) if j != i]
-        solutions.append((h + log_z.times(exponent)).exp() * series_of([exponent - zero for zero in zeros], lower, z))
-    return Basis(solutions, None, False)
+        factor, gaps = h + log_z.times(exponent), [exponent - other for j, other in enumerate(exponents) if j != i]
+        upper = [exponent - zero for zero in zeros]
+        solutions.append(factor.exp() * series_of(upper, [1 + gap for gap in gaps], z))
+        duals.append((factor, upper, gaps))
+
+    def dual(factor: Logarithm, upper: list[Expression], gaps: list[Expression]) -> Expression:
+        """The adjoint equation is hypergeometric too."""
+        series = series_of([1 - a for a in upper], [1 - gap for gap in gaps], (-1) ** (order - len(zeros)) * z)
+        return scale * factor.times(-1).exp() * series / prod(map(tidy_constant, gaps))
+
+    return Basis(solutions, None, False, [dual(*own) for own in duals] if len(duals) == order else None)

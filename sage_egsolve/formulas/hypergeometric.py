@@ -11,9 +11,10 @@ from ..sage_types import RationalFunction
 from .centres import centres, with_cubic_split, with_roots_of
 from .chart import chart
 from .flat import Flat
+from .fundamental import Basis
 from .higher_order import higher_order_basis
 from .normal_form import Operator, normal_form
-from .second_order import Basis, second_order_basis
+from .second_order import second_order_basis
 from .setting import Setting
 
 

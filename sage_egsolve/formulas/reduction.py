@@ -6,11 +6,10 @@ from ..errors import LimitError
 from ..sage_types import SageMatrix, SageVector
 from .blocks import closed_components, constant_quotient, derivatives, likely_forms
 from .elementary import hyperexponential_classes, is_companion, spanned, subsystem
-from .fundamental import Fundamental, gauged, not_found, of_scalar_basis, triangular
+from .fundamental import Basis, Fundamental, gauged, not_found, of_scalar_basis, triangular
 from .hypergeometric import hypergeometric_basis
 from .integrals import names_of_functions
 from .logarithms import integrals_of
-from .second_order import Basis
 from .setting import Setting
 
 # Up to this size the search for hyperexponential solutions takes a triangular system whole, which saves integrals.
@@ -77,7 +76,7 @@ def _by_scalar_equation(M: SageMatrix, setting: Setting) -> Fundamental | None:
         if forms.nrows() < M.nrows():
             return _by_quotient(M, forms, setting)
         if basis := _basis(last, setting):
-            return gauged(~forms, of_scalar_basis(basis.solutions, basis.wronskian, setting), setting)
+            return gauged(~forms, of_scalar_basis(basis, last, setting), setting)
         if is_companion(M):
             break
     return None
@@ -132,7 +131,7 @@ def _of_order_two(M: SageMatrix, setting: Setting) -> Fundamental:
             raise
         found = None
     if basis and not (found and _is_plain(found, setting)):
-        return of_scalar_basis(basis.solutions, basis.wronskian, setting)
+        return of_scalar_basis(basis, M[1], setting)
     return found or not_found(M)
 
 

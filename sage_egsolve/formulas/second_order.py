@@ -4,7 +4,6 @@ The equations θ²v = ρ(z)·v of Bessel, Kummer and Gauss, with their Wronskian
 ρ gives the squares of the differences of exponents. So square roots are only spelled, and no field is extended.
 """
 
-from dataclasses import dataclass
 from itertools import product
 
 from sage.functions.airy import airy_ai, airy_bi
@@ -23,6 +22,7 @@ from ..expressions.deciding import integer_value
 from ..expressions.meanings import exponential_of
 from ..sage_types import Expression, Polynomial, Scalar
 from .chart import Chart
+from .fundamental import Basis
 from .integrals import is_negative_at
 from .logarithms import Logarithm, integrals_of
 from .roots import some_root, square_root
@@ -30,15 +30,6 @@ from .tidying import tidy_constant
 from .values import seems_negative
 
 _HIGHEST_ELEMENTARY = 30
-
-
-@dataclass(frozen=True)
-class Basis:
-    """``is_irreducible`` is true only if the equation has no hyperexponential solution."""
-
-    solutions: list[Expression]
-    wronskian: Expression | None
-    is_irreducible: bool
 
 
 def _signs(difference: Expression) -> list[Expression]:
