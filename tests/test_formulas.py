@@ -30,6 +30,7 @@ from sage.all import (
     log,
     matrix,
     oo,
+    pi,
     prod,
     sec,
     sin,
@@ -236,8 +237,13 @@ def _by_quadrature(expression, value):
         if "integrate" not in names(part):
             return lambda t: complex(part.subs({variable: t}).n())
         if str(operation) == "integrate":
-            integrand, low = compiled(*operands[:2]), float(operands[2])
-            return lambda t: sum(w * integrand(low + (t - low) * (1 + s) / 2) for s, w in rule) * (t - low) / 2
+            integrand, low, high = compiled(*operands[:2]), float(operands[2]), compiled(operands[3], variable)
+
+            def integral(t):
+                half = (high(t).real - low) / 2
+                return sum(w * integrand(low + half * (1 + s)) for s, w in rule) * half
+
+            return integral
         inner = [compiled(operand, variable) for operand in operands]
         return lambda t: operation(*(own(t) for own in inner))
 
@@ -287,6 +293,22 @@ def test_conditions_that_leave_constants_or_are_limits():
     # Every solution that has a limit tends to −1.
     with pytest.raises(ValueError, match="initial conditions"):
         desolve_closed_form(D(1) - y == exp(1 / x**3), y, [oo, 0], max_seconds=0)
+
+
+def test_conditions_at_several_points():
+    assert (desolve_closed_form(D(2) + y, y, [0, 1, pi / 2, 2]) - cos(x) - 2 * sin(x)).is_trivial_zero()
+    assert (desolve_closed_form(D(2) + y, y, [0, 0, pi, 0]) - var("c1") * sin(x)).is_trivial_zero()
+    assert (desolve_closed_form(D(2) == y, y, {y(x=0): 1, y(x=oo): 0}) - exp(-x)).is_trivial_zero()
+    mixed = desolve_closed_form(D(2) == 2, y, [y(x=0) == 0, y(x=1) + D(1)(x=1) == 5])
+    assert (mixed - x**2 - x).expand().is_trivial_zero()
+    found = desolve_closed_form(D(2) == f, y, [0, 0, 1, 0])
+    assert "integrate(f(t), t, 0, 1)" in str(found)
+    found = found.substitute_function(f.operator(), (6 * x).function(x))
+    assert abs(_by_quadrature(found, 0.5) - (0.5**3 - 0.5)) < 1e-9
+    with pytest.raises(ValueError, match="cannot be met"):
+        desolve_closed_form(D(2) + y, y, [0, 0, pi, 1])
+    with pytest.raises(ValueError, match="lies between"):
+        desolve_closed_form(x * D(2) + D(1), y, [-1, 0, 1, 1])
 
 
 def test_integrals_stay_where_sage_has_none():

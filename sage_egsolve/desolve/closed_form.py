@@ -7,10 +7,13 @@ from functools import cache
 from sage.symbolic.operators import mul_vararg
 from sage.symbolic.ring import SR
 
+from ..evaluation.discs import zeros_of
 from ..expressions.constants import Treatment
 from ..expressions.deciding import NotDecided
 from ..expressions.linear_forms import operands_of
+from ..expressions.sampling import sample
 from ..expressions.user_numbers import with_ball_values
+from ..formulas.boundary_values import BoundaryValues
 from ..formulas.checking import is_invertible, vanishes, with_free_weights
 from ..formulas.general import General, general_solution
 from ..formulas.initial_values import Conditions, NotApplied, fixed_constants
@@ -20,8 +23,10 @@ from ..limits import Limits
 from ..notices import warn
 from ..printing.expansion import constant_names
 from ..sage_types import Argument, Expression
+from .critical import critical
 from .problem import Problem, read_problem
 
+_CLOSE = 1e-12
 _ADVICE = "Try desolve(..., contrib_ode=True); desolve_series(...).evaluate gives certified values"
 
 
@@ -96,8 +101,20 @@ def _with_conditions(
     return [shortest(formula, integrals.tidy(formula)) for formula in formulas]
 
 
+def _require_one_interval(problem: Problem, points: list[Expression]) -> None:
+    """Past a singular point a formula is another solution. Floats suffice for a refusal."""
+    x = problem.variable
+    places = [sample(point) if not point.is_infinity() else float(point) for point in points if not point.variables()]
+    reals = [float(place) for place in places if place is not None and not complex(place).imag]
+    for zero in zeros_of([factor for factors in critical(problem.forms, x).products for factor in factors], x):
+        if reals and abs(zero.imag()) < _CLOSE and min(reals) + _CLOSE < zero.real() < max(reals) - _CLOSE:
+            raise ValueError(
+                f"the singular point {x} = {float(zero.real()):g} lies between the points of the conditions"
+            )
+
+
 def _formulas(problem: Problem, treatment: Treatment) -> list[Expression]:
-    start = problem.point if problem.conditions else None
+    start, ends = problem.point if problem.conditions or problem.boundary else None, {}
     general = general_solution(problem.forms, problem.variable, start, treatment)
     constants = [SR.var(name) for name in constant_names(len(general.states), problem.names)]
     if general.unsolved:
@@ -106,6 +123,11 @@ def _formulas(problem: Problem, treatment: Treatment) -> list[Expression]:
         raise _Unconfirmed
     if start is None:
         formulas = _with_constants(general, constants)
+    elif problem.boundary:
+        values = BoundaryValues(general, problem.boundary.points, problem.notes, problem.names, treatment.limits)
+        weights, ends = values.weights(problem.boundary.conditions, constants), values.ends
+        formulas = _combined(general, general.basis(), list(map(tidy_constant, weights)))
+        formulas = [shortest(formula, general.integrals.tidy(formula)) for formula in formulas]
     else:
         try:
             formulas = _with_conditions(problem, general, constants, treatment.limits)
@@ -117,7 +139,7 @@ def _formulas(problem: Problem, treatment: Treatment) -> list[Expression]:
     _check(problem, general, formulas, True)
     if problem.balls:
         formulas = [with_ball_values(formula, problem.balls) for formula in formulas]
-    return [general.integrals.written(formula, start, problem.names) for formula in formulas]
+    return [general.integrals.written(formula, start, problem.names, ends) for formula in formulas]
 
 
 def desolve_closed_form(
@@ -165,6 +187,8 @@ def desolve_closed_form(
         [c1*airy_ai(x) + c2*airy_bi(x), c1*airy_ai_prime(x) + c2*airy_bi_prime(x)]
     """
     checked, problem = Limits.from_keywords(limits), read_problem(de, dvar, ics, ivar, 0)
+    if problem.boundary:
+        _require_one_interval(problem, problem.boundary.points)
     # Independent parameters in place of radicals are much faster, and mostly enough.
     for are_related in (False, True):
         with suppress(_Unconfirmed, NotDecided, ZeroDivisionError):

@@ -30,7 +30,7 @@ def _is_expandable(term: Expression, t: Expression) -> bool:
 def with_power(problem: Problem) -> Problem:
     """It takes note of the sign of a that is assumed."""
     x = problem.variable
-    if not (problem.point.is_trivial_zero() or problem.infinite_side > 0):
+    if problem.boundary or not (problem.point.is_trivial_zero() or problem.infinite_side > 0):
         return problem
     if not any(_symbolic_powers(c, x) for form in problem.forms for key, c in form.items() if key):
         return problem

@@ -277,7 +277,7 @@ class SeriesSolution(Expansion):
             (-1/14745600*c1, 0)
             sage: n = var('n')
             sage: sol.coefficient(2*n, log=1)
-            c1*(-1/4)^n/factorial(n)^2
+            (-1/4)^n*c1/factorial(n)^2
         """
         power, exponent, local = (
             integer(log, "log", 0),
@@ -402,7 +402,7 @@ class SeriesSolution(Expansion):
             t == x - 3
             sage: w, = sol.operator().hyperexponential_solutions()
             sage: w, w.symbolic().subs(sol.local_variable()).expand()
-            (t^2 + 6*t + 9, x^2)
+            ((t + 3)^2, x^2)
         """
         local, system = self._variable, self._solved.system
         name = local_problem(system.operator).terms.functions.variable_name()

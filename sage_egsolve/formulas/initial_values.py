@@ -19,6 +19,8 @@ from .tidying import rewritten, tidy_constant
 from .values import QUICK_BITS, Values, seems_negative
 
 _COUNTS = (3, 6, 12, 30)
+# For each integral what must be taken out of it, as in :class:`Germs`.
+Polar = dict[Expression, tuple[Expression, Expression]]
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,11 @@ class NotApplied(ValueError):
         )
 
 
-class _NotRegular(Exception):
+class NotRegular(Exception):
     """A formula has no value at the point as it is written."""
 
 
-def _solution(rows: Table, free: list[Expression], point: Expression) -> list[Expression]:
+def linear_solution(rows: Table, free: list[Expression], point: Expression) -> list[Expression]:
     """The general solution of linear equations, each with its right side last. It uses the first ``free`` constants."""
     size = len(free)
     pivots: dict[int, list[Expression]] = {}
@@ -81,30 +83,30 @@ def _at_zero(part: Expression) -> Expression | None:
     return SR.one() if is_series and part.operands()[-1].is_trivial_zero() else None
 
 
-def _value(expression: Expression, general: General, point: Expression, values: Values) -> Expression:
+def value_at(expression: Expression, general: General, point: Expression, values: Values) -> Expression:
     """Integrals begin at the point."""
     own = {symbol: integrand for symbol, integrand in general.integrals.pending.items() if expression.has(symbol)}
     for integrand in own.values():
-        _value(integrand, general, point, values)
+        value_at(integrand, general, point, values)
     expression = expression.subs(dict.fromkeys(own, 0))
     for tidy in (SR, general.integrals.tidy):
         with suppress(ValueError, ZeroDivisionError, RuntimeError):
             value = rewritten(tidy(expression).subs({general.integrals.x: point}), _at_zero)
             if is_finite(values(value)):
                 return value
-    raise _NotRegular
+    raise NotRegular
 
 
 def _at_ordinary_point(general: General, conditions: Conditions, free: list[Expression]) -> list[Expression]:
     """The conditions fix the states at the point, and the inverse of the fundamental matrix makes weights of them."""
     integrals, point, change = general.integrals, conditions.point, general.change
     if point.is_infinity() or (change and not change.is_exponential and point.is_trivial_zero()):
-        raise _NotRegular
+        raise NotRegular
 
     values = Values({}, 2 * QUICK_BITS)
 
     def at(table: Table) -> Table:
-        return [[_value(entry, general, point, values) for entry in row] for row in table]
+        return [[value_at(entry, general, point, values) for entry in row] for row in table]
 
     at(general.M)
     start = at(general.states)
@@ -115,11 +117,11 @@ def _at_ordinary_point(general: General, conditions: Conditions, free: list[Expr
             form = [tidy_constant(a.diff(integrals.x) + b) for a, b in zip(form, product([form], general.M)[0])]
         assert general.particular is not None
         rows += at([[*form, value - integrals.derivative(general.particular[j], order)]])
-    states = [[entry] for entry in _solution(rows, free, point)]
+    states = [[entry] for entry in linear_solution(rows, free, point)]
     weights = product(at(general.inverse()), states)
     # A formula for the inverse may take another branch than the matrix does.
     if not all(values(a).overlaps(values(b)) for (a,), (b,) in zip(product(start, weights), states)):
-        return _solution([row + state for row, state in zip(start, states)], [SR.zero()] * len(start), point)
+        return linear_solution([row + state for row, state in zip(start, states)], [SR.zero()] * len(start), point)
     return [weight for (weight,) in weights]
 
 
@@ -189,12 +191,8 @@ def _without_excluded(rows: Table) -> Table:
     return rows
 
 
-def fixed_constants(
-    general: General, conditions: Conditions, free: list[Expression], names: set[str], limits: Limits
-) -> tuple[list[Expression], dict[Expression, tuple[Expression, Expression]]]:
-    """The weights of the basis; and for each integral what must be taken out of it, as in :class:`Germs`."""
-    with suppress(_NotRegular):
-        return _at_ordinary_point(general, conditions, free), {}
+def limit_equations(general: General, conditions: Conditions, names: set[str], limits: Limits) -> tuple[Table, Polar]:
+    """The linear equations for the weights, where the conditions are limits."""
     point = conditions.point
     if point.is_infinity() and any(order for _, order in conditions.values):
         raise ValueError("at infinity only the values of the unknown functions can be given, not their derivatives")
@@ -217,5 +215,15 @@ def fixed_constants(
             polar = germs.polar
             if change and integrals is not general.integrals:
                 polar = {s: (change.back(a) * change.speed, change.back(b)) for s, (a, b) in polar.items()}
-            return _solution(rows, free, point), polar
+            return rows, polar
     raise NotApplied(point, "they need more of its terms than are known")
+
+
+def fixed_constants(
+    general: General, conditions: Conditions, free: list[Expression], names: set[str], limits: Limits
+) -> tuple[list[Expression], Polar]:
+    """The weights of the basis."""
+    with suppress(NotRegular):
+        return _at_ordinary_point(general, conditions, free), {}
+    rows, polar = limit_equations(general, conditions, names, limits)
+    return linear_solution(rows, free, conditions.point), polar

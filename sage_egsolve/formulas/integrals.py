@@ -28,6 +28,8 @@ _REFUSED = {"integrate", "abs", "sgn", "floor", "arctan2", "conjugate", "limit",
 _EXPONENTIAL_INTEGRALS = (["exp_integral_e1"], ["exp_integral_e", "1"], ["gamma", "0"])
 _LONGEST_CONSTANT, _LONGEST_INTEGRAND = 60, 3000
 _LEAST_SECONDS = 0.05
+# The symbols for values of integrals, each with the symbol of its integral and its upper end.
+Ends = dict[Expression, tuple[Expression, Expression]]
 
 
 def names_of_functions(expression: Expression, x: Expression) -> set[str]:
@@ -188,19 +190,21 @@ class Integrals:
             return value if name == "erf" else -value
         return None
 
-    def written(self, expression: Expression, start: Expression | None, taken: set[str]) -> Expression:
-        """With integrals for the symbols: from ``start``, or indefinite ones."""
+    def written(
+        self, expression: Expression, start: Expression | None, taken: set[str], ends: Ends | None = None
+    ) -> Expression:
+        """With integrals for the symbols: from ``start``, or indefinite ones. One step puts all in, or Sage would try them."""
         own = {symbol: integrand for symbol, integrand in self.pending.items() if expression.has(symbol)}
         dummy = SR.var(fresh_name("t" if "t" not in taken else "s", taken))
 
-        def integral(integrand: Expression) -> Expression:
+        def integral(integrand: Expression, end: Expression) -> Expression:
             if start is None:
                 return indefinite_integral(self.written(integrand, None, taken), self.x, hold=True)
             inner = Integrals(dummy, self.near, 0)
             inner.pending = {symbol: value.subs({self.x: dummy}) for symbol, value in self.pending.items()}
             moved = inner.written(integrand.subs({self.x: dummy}), start, taken | {str(dummy)})
-            return definite_integral(moved, dummy, start, self.x, hold=True)
+            return definite_integral(moved, dummy, start, end, hold=True)
 
-        return (
-            expression.subs({symbol: integral(integrand) for symbol, integrand in own.items()}) if own else expression
-        )
+        values = {symbol: integral(integrand, self.x) for symbol, integrand in own.items()}
+        values |= {symbol: integral(self.pending[inner], end) for symbol, (inner, end) in (ends or {}).items()}
+        return expression.subs(values) if values else expression
