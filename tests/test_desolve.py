@@ -255,7 +255,7 @@ def test_initial_conditions():
     with pytest.raises(ValueError, match="must be finite"):
         desolve_series(bessel, y, ics=[0, Infinity])
     with pytest.raises(ValueError, match="too many initial conditions"):
-        desolve_series(bessel, y, ics=[0, 1, 2, 3])
+        desolve_series(bessel, y, ics=[0, 1, 2, 3, 4])
     with pytest.raises(ValueError, match="expansion point is 2"):
         desolve_series(bessel, y, ics=[1, 1], point=2)
 

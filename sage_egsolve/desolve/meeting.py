@@ -32,9 +32,12 @@ def without_repeats(path: list[Expression]) -> list[Expression]:
 
 def _between(start: Expression, end: Expression) -> Iterator[Expression]:
     finite, far = (end, start) if start.is_infinity() else (start, end)
-    place = read_point(far)
+    place, ends = read_point(far), [read_point(start), read_point(end)]
     for part in _PARTS:
-        if finite.is_infinity():
+        if finite.is_infinity() and not all(own.side for own in ends if isinstance(own, End)):
+            # The real end says in which direction the other is meant.
+            yield SR(8 * part * (sum(own.side for own in ends if isinstance(own, End)) or 1))
+        elif finite.is_infinity():
             yield SR(8 * part - 4)
         elif isinstance(place, End):
             yield finite + 2 * part * (place.side or (1 if finite.is_trivial_zero() else finite))
