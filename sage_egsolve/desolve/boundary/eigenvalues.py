@@ -36,6 +36,7 @@ from .reducing import local_ends, reduced
 from .roots import Search, Unsettled
 
 _MOST_CHOICES = 4
+_CHOICE_BITS = 53
 _WIDE_BITS = 96
 
 
@@ -259,10 +260,13 @@ def find_eigenvalue(
     with watched() as progress, plain_errors():
         determinant = Determinant(problem, parameter, _read_path(path, given, problem), checked, progress)
         for tries in reversed(range(_MOST_CHOICES)):
-            determinant.choose(estimate)
+            # Exact arithmetic on the roots of a long number is slow.
+            determinant.choose(balls(_CHOICE_BITS)(estimate))
             search = Search(determinant, estimate, wanted, checked)
             try:
                 return balls(wanted + 8)(search.zero())
+            except LimitError as error:
+                raise LimitError(f"{error}; the last estimate is {parameter} = {spelled(search.estimate)}") from None
             except Unsettled as failure:
                 estimate = failure.estimate
                 # Other solutions may decay at the new estimate.
