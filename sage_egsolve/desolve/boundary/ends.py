@@ -8,6 +8,7 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ...errors import RankError
+from ...expressions.deciding import is_zero
 from ...expressions.meanings import Meanings
 from ...local.log_series import LogSeries
 from ...sage_types import Expression, RationalNumber
@@ -42,10 +43,10 @@ def _general(problem: Problem, request: Request) -> Solved:
 
 
 class LocalEnd:
-    """``direction`` is the argument of the local variable on the way to the other points, as a number of modulus 1 or more."""
+    """``directions`` has a number for each way to another point, with the argument of x − point, or at infinity of ±x."""
 
-    def __init__(self, problem: Problem, request: Request, direction: Expression, is_first: bool) -> None:
-        self.problem, self._direction = problem, direction
+    def __init__(self, problem: Problem, request: Request, directions: list[Expression], is_first: bool) -> None:
+        self.problem, self._directions = problem, directions
         self.solved = _general(problem, request)
         self.meanings = self.solved.constants.meanings
         names = [SR.var(name) for name in sorted(free_constants(problem, self.solved), key=lambda n: (len(n), n))]
@@ -59,9 +60,16 @@ class LocalEnd:
             value = value.theta().mapped(lambda series: series.scaled(-side, root)) if side else value.derivative()
         return value
 
-    def _growth(self, part: Superposition, judge: Judge) -> int:
-        signs = (judge.sign(c * self._direction**-m) for m, c in _exponential(part, self.meanings).items())
-        return next(filter(None, signs), 0)
+    def _sign(self, exponential: dict[RationalNumber, Expression], judge: Judge) -> int:
+        """1 if it grows on some way, and −1 if it decays on all."""
+        side, terms = 1 if self.problem.infinite_side else -1, sorted(exponential.items(), reverse=True)
+        return max(
+            next(filter(None, (judge.sign(c * direction ** (side * m)) for m, c in terms)), 0)
+            for direction in self._directions
+        )
+
+    def growth(self, part: Superposition, judge: Judge) -> int:
+        return self._sign(_exponential(part, self.meanings), judge)
 
     def _terms(
         self, part: Superposition, values: list[LogSeries], j: int, stop: int
@@ -94,15 +102,13 @@ class LocalEnd:
         value, constraints = SR.zero(), list[Expression]()
         for part in self.parts:
             values = [self._derivative(own, order) for _, own in part.solutions]
-            if growth := self._growth(part, judge):
+            if growth := self.growth(part, judge):
                 constraints += self._without_growth(part, values, j) if growth > 0 else ()
                 continue
             exponent = self.meanings.alone(part.exponent)
             last = judge.floor(-exponent)
             is_level = not judge.sign(exponent + last)
-            is_constant = (
-                is_level and not part.exponential and not judge.depends(exponent) and judge.is_zero(exponent + last)
-            )
+            is_constant = is_level and not part.exponential and not judge.depends(exponent) and is_zero(exponent + last)
             for (n, k), c in self._terms(part, values, j, last + 1).items():
                 if (n, k) == (last, 0) and is_constant:
                     value += c
@@ -129,8 +135,22 @@ class LocalEnd:
         log = max(k for k, series in enumerate(value.parts) if series[0][0])
         return _exponential(part, meanings), meanings.alone((part.exponent + shift) / part.ramification), log
 
+    def _is_lesser(
+        self, forced: Superposition, part: Superposition, exponent: Expression, log: int, judge: Judge
+    ) -> bool:
+        """Whether a particular solution is small beside the solution of ``part`` with this exponent and power of log."""
+        own, other = (_exponential(p, self.meanings) for p in (forced, part))
+        if sign := self._sign({m: SR(own.get(m, 0) - other.get(m, 0)) for m in {*own, *other}}, judge):
+            return sign < 0
+        gap = exponent * forced.ramification - self.meanings.alone(forced.exponent)
+        last, alone = judge.floor(gap), replace(forced, solutions=forced.solutions[-1:], weights=forced.weights[-1:])
+        terms = self._terms(alone, [alone.solutions[0][1]], 0, last + 1)
+        return all(is_zero(c) or (k < log and not judge.sign(gap - n)) for (n, k), c in terms.items())
+
     def behaviour(self, f: Expression, judge: Judge) -> list[Expression]:
         """What must vanish for a solution to begin as f does."""
+        if f.is_trivial_zero():
+            raise ValueError(f"the behaviour at {self.problem.point} must not be 0; give a limit in ics")
         if not f.has(self.problem.variable):
             return self.limit(0, 0, judge, True)[1]
         (wanted, exponent, log), point = self._beginning(f), self.problem.point
@@ -146,9 +166,14 @@ class LocalEnd:
             heads = [head for head in heads if judge.is_zero(head[2] - exponent)]
         if heads[1:]:
             heads = [head for head in heads if head[3] == log]
-        if not heads:
+        if len(heads) != 1:
             raise ValueError(f"no solution begins as {f} does at {point}, or several do; desolve_series shows them all")
-        part, place, _, _ = heads[0]
+        part, place, exponent, log = heads[0]
         if place < len(part.solutions) - part.has_particular - 1:
             raise ValueError(f"{f} singles out no solution at {point}: one that begins later may be added to it")
+        if not all(self._is_lesser(own, part, exponent, log, judge) for own in self.parts if own.has_particular):
+            raise ValueError(
+                f"no solution begins as {f} does at {point}: the right-hand side adds terms that are no smaller; give a "
+                "limit in ics"
+            )
         return [symbol for symbol in self.symbols if not symbol.is_trivially_equal(part.weights[place])]

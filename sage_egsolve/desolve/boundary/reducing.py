@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from sage.symbolic.ring import SR
 
 from ...expressions.deciding import is_zero
+from ...numerics.points import End, read_point
 from ...sage_types import Expression
 from ..problem import Problem, Request
 from ..superposition import Superposition
@@ -26,8 +27,21 @@ class Reduced:
     rest: list[Expression]
     data: dict[Expression, Expression]
     notes: list[str]
-    # The ends with a behaviour.
+    # The ends at which a solution that is excluded may be less than one that is not.
     strict: set[int]
+
+
+def _direction(point: Expression, beside: Expression) -> Expression:
+    """As for :class:`LocalEnd`. The way to the unsigned infinity points away from 0."""
+    own, other = (read_point(z) if z.is_infinity() else None for z in (point, beside))
+    side = SR(other.side) if isinstance(other, End) else beside
+    if isinstance(own, End):
+        direction = SR.one() if own.side else side
+    elif isinstance(other, End):
+        direction = side if other.side else point
+    else:
+        direction = beside - point
+    return SR.one() if is_zero(direction) else direction
 
 
 def local_ends(problem: Problem, request: Request, path: list[Expression] | None = None) -> list[LocalEnd]:
@@ -35,13 +49,10 @@ def local_ends(problem: Problem, request: Request, path: list[Expression] | None
     assert problem.boundary is not None
     points, ends = problem.boundary.points, []
     for i, point in enumerate(points):
-        beside = (path[1] if not i else path[-2]) if path else points[0 if i else -1 if len(points) < 3 else 1]
+        besides = [path[-2 if i else 1]] if path else points[:1] if i else points[1:]
+        directions = [_direction(point, beside) for beside in besides] or [SR.one()]
         own = replace(problem, point=point, conditions={}, boundary=None)
-        if point.is_infinity() or beside is point:
-            direction = SR.one()
-        else:
-            direction = SR(replace(own, point=beside).infinite_side) if beside.is_infinity() else beside - point
-        ends.append(LocalEnd(own, request if not i else replace(request, prec=1), direction, not i))
+        ends.append(LocalEnd(own, request if not i else replace(request, prec=1), directions, not i))
     return ends
 
 
@@ -67,6 +78,11 @@ class _Eliminator:
         self.values = {s: own.subs({symbol: value}) for s, own in self.values.items()} | {symbol: value}
         self.free = [s for s in self.free if s is not symbol]
         return None
+
+
+def _keeps_growth(end: LocalEnd, parts: list[Superposition], judge: Judge) -> bool:
+    """In a system, one unknown may have a limit while another grows."""
+    return any(end.growth(part, judge) > 0 for part in parts if not all(w.is_trivial_zero() for w in part.weights))
 
 
 def reduced(problem: Problem, ends: list[LocalEnd], judge: Judge) -> Reduced:
@@ -102,5 +118,5 @@ def reduced(problem: Problem, ends: list[LocalEnd], judge: Judge) -> Reduced:
         [own.subs(eliminator.values) for own in eliminator.rest],
         data,
         notes,
-        set(boundary.behaviours),
+        {*boundary.behaviours, *(key[0] for key in limits if _keeps_growth(ends[key[0]], parts[key[0]], judge))},
     )
