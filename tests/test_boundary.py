@@ -3,7 +3,7 @@
 from random import Random
 
 import pytest
-from sage.all import RBF, SR, I, Infinity, bessel_J, cos, dumps, exp, function, loads, pi, sin, sqrt
+from sage.all import RBF, SR, I, Infinity, bessel_J, cos, dumps, exp, function, loads, pi, sin, sqrt, unsigned_infinity
 
 from enclosing import C, holds, q
 from sage_egsolve import desolve_series, find_eigenvalue
@@ -56,6 +56,9 @@ def test_e1(digits):
         (y.diff(x, 2) + pi**2 * y, {"ics": [0, 1], "behaviour": {oo: exp(I * pi * x)}}, exp(I * pi * x)),
         (y.diff(x, 2) - y, {"ics": [at(0) + 2 * at(0, 1) == 3, at(0) == at(0, 1)]}, exp(x)),
         (x**4 * y.diff(x, 2) - y, {"ics": {at(1): 1, at(0): 0}}, x * exp(1 - 1 / x)),
+        (y.diff(x, 2) - y == 3 * exp(-2 * x), {"ics": [0, 2], "behaviour": {oo: exp(-x)}}, exp(-x) + exp(-2 * x)),
+        (y.diff(x, 2) - y, {"ics": {at(-1): 1, at(unsigned_infinity): 0}}, exp(x + 1)),
+        (y.diff(x, 2) + y, {"ics": {at(I): 1, at(unsigned_infinity): 0}}, exp(I * x + 1)),
         (y.diff(x, 2) + (1 + 2 / SR("cosh(x)") ** 2) * y, {"ics": [0, 1, pi, -1]}, cos(x) - SR("tanh(x)") * sin(x)),
     ],
     ids=lambda value: str(value)[:30],
@@ -72,6 +75,12 @@ def test_a_system_and_a_pickle():
     sol = desolve_series([u.diff(x) == v, v.diff(x) == x * u], [u, v], ics={at(0, 0, u): 1, at(oo, 0, v): 0})
     for own in (sol, loads(dumps(sol))):
         assert holds(own.evaluate(2, 30), [c / C(0).airy_ai() for c in C(2).airy()[:2]], 30)
+
+
+def test_one_unknown_decays_while_another_grows():
+    system = [u.diff(x, 2) == (16 + 1 / (x + 1) ** 2) * u, v.diff(x) == x * v + u]
+    sol = desolve_series(system, [u, v], ics={at(0, 0, v): 1, at(0, 0, u): 0, at(oo, 0, u): 0}, prec=1)
+    assert holds(sol.evaluate(1, 5), [0, C(q("1/2")).exp()], 5)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -135,6 +144,11 @@ def test_a_condition_that_excludes_nothing_is_named():
         (y.diff(x, 2) + y, {"ics": [at(0) * at(1) == 1]}, "not linear"),
         (y.diff(x, 2) + y, {"behaviour": {oo: exp(-x)}}, "no solution begins as"),
         (x * y.diff(x, 2) + y.diff(x) + x * y, {"behaviour": {0: x.log()}}, "singles out no solution"),
+        (y.diff(x, 2) - y == x, {"ics": [0, 1], "behaviour": {oo: exp(-x)}}, "terms that are no smaller"),
+        (y.diff(x, 2) == 1 / x, {"ics": [1, 1], "behaviour": {0: x}}, "terms that are no smaller"),
+        (y.diff(x, 2) + y, {"ics": [0, 1], "behaviour": {oo: 0}}, "must not be 0"),
+        # exp(−1/x) has no limit from the left.
+        (x**2 * y.diff(x) - y, {"ics": [at(0) == 0, at(1) + at(-1) == 1]}, "cannot be met"),
         (y.diff(x, 2) + y / (x - 1), {"ics": [0, 0, 2, 1]}, "singular point 1"),
     ],
     ids=lambda value: str(value)[:25],
@@ -170,6 +184,13 @@ EIGENVALUES = {
     ),
     "in a condition": (y.diff(x, 2) - y, {"ics": [at(0) == 0, at(1, 1) == E * at(1)]}, 1, 1 / SR(1).tanh(), True),
     "in a point": (y.diff(x, 2) + y, {"ics": [0, 0, E, 0]}, 3, pi, True),
+    "another spelling of a root": (
+        x**2 * y.diff(x, 2) - E * y,
+        {"ics": [3 * at(1, 1) == 4 * at(1)], "behaviour": {0: x ** (q("1/2") + sqrt(E + q("1/4")))}},
+        0.5,
+        q("4/9"),
+        True,
+    ),
     "complex": (y.diff(x) == E * y, {"ics": [at(0) == 2 * at(1)]}, 6 * I, 2 * pi * I - SR(2).log(), False),
     "rotated": (y.diff(x, 2) == (I * x**2 - E) * y, {"ics": DECAY}, 2 + 2 * I, 3 * (1 + I) / sqrt(2), False),
 }
@@ -189,6 +210,22 @@ def test_e5_the_black_hole():
     found = find_eigenvalue(BLACK_HOLE, y, None, near={E: 0.37 - 0.09 * I}, behaviour=behaviour, digits=22)
     assert C(found).overlaps(printed("0.37367168441804183579349") - C(I) * printed("0.08896231568893569828046"))
     assert found.rad() < 1e-22
+
+
+def test_a_behaviour_must_hold_at_the_eigenvalue():
+    with pytest.raises(ValueError, match="no solution begins as"):
+        find_eigenvalue(y.diff(x, 2) - E**2 * y, y, [at(0, 1) == -2 * at(0)], near={E: 1}, behaviour={oo: exp(-x)})
+    # The wave has y′/y = i·√E, and a principal root has no negative real part.
+    k, wave = 2 - I / 4, {oo: exp(I * sqrt(E) * x)}
+    with pytest.raises(ValueError, match="no eigenvalue is found"):
+        find_eigenvalue(y.diff(x, 2) + E * y, y, [at(0, 1) == -I * k * at(0)], {E: 4 + I / 4}, 3, wave)
+    assert holds(find_eigenvalue(y.diff(x, 2) + E * y, y, [at(0, 1) == I * k * at(0)], {E: 4}, 9, wave), true(k**2), 9)
+
+
+def test_a_ball_in_the_equation_and_in_the_behaviour():
+    k = SR(C(2, q("-1/4")).add_error(1e-25))
+    wave = desolve_series(y.diff(x, 2) + k**2 * y, y, ics=[0, 1], behaviour={oo: exp(I * k * x)}, prec=1)
+    assert holds(wave.evaluate(1, 10), C(q("1/4"), 2).exp(), 10)
 
 
 def test_a_system_a_path_and_the_eigenfunction():
