@@ -394,3 +394,33 @@ def test_constants_and_floats():
 def test_new_functions_can_be_pickled():
     for de in (D(5) - D(1) - y, theta([0, 0, 0], y) - x * theta([QQ(1) / 3], y)):
         assert is_small(number(loads(dumps(found := desolve_closed_form(de, y))) - found))
+
+
+@pytest.mark.parametrize(
+    ("de", "ics", "count"),
+    [
+        (x * D(2) + 2 * D(1) + x * y, [oo, 0], 2),  # sin(x)/x and cos(x)/x
+        (D(1) == (I * x - 1) * y, [oo, 0], 1),
+        (D(1) == (I * x + 1) * y, [oo, 0], 0),
+        (D(2) + y, [oo, 0], 0),
+        (x * D(2) + D(1) + x * y, [oo, 0], 2),
+        (D(2) == x * y, [-oo, 0], 2),
+        (x**4 * D(2) + y, [0, 0], 2),  # x·sin(1/x) and x·cos(1/x)
+        (x**4 * D(2) - 2 * x**3 * D(1) + (2 * x**2 + 1) * y, [0, 0, 0], 0),  # Those times x have no slope at 0.
+        (x**4 * D(2) - 4 * x**3 * D(1) + (6 * x**2 + 1) * y, [0, 0, 0], 2),
+    ],
+)
+def test_a_wave_has_the_limit_of_its_amplitude(de, ics, count):
+    assert len(basis([desolve_closed_form(de, y, ics)])) == count
+
+
+def test_the_real_part_of_a_rate_decides():
+    with pytest.warns(UserWarning, match="applied for"):
+        assert len(basis([desolve_closed_form(D(2) + a * D(1) + b * y, y, [oo, 0])])) == 2
+
+
+def test_errors_of_expansions_do_not_cancel():
+    # v = u' − u grows with I_0, although the first terms of I_1 and I_0 cancel.
+    de = [x * D(2, u) + D(1, u) - x * u, v == D(1, u) - u]
+    with pytest.raises(ValueError, match="more of its terms"):
+        desolve_closed_form(de, [u, v], {v(x=oo): 0})

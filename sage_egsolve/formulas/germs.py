@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import partial
+from random import Random
 
 from sage.arith.misc import factorial, rising_factorial
 from sage.functions.gamma import gamma, psi
 from sage.functions.log import exp, log
 from sage.misc.misc_c import prod
 from sage.rings.rational_field import QQ
-from sage.symbolic.constants import pi
+from sage.symbolic.constants import I, pi
 from sage.symbolic.ring import SR
 
 from ..arithmetic.rings import functions_over
@@ -18,11 +19,11 @@ from ..expressions.deciding import integer_value, is_zero, real_floor
 from ..expressions.expanding import Expander
 from ..expressions.failures import with_roots
 from ..limits import Limits
-from ..sage_types import Expression
+from ..sage_types import Expression, RationalNumber
 from .integrals import Integrals
 from .second_order import first_terms
 from .tidying import rewritten, tidy_constant
-from .values import seems_negative
+from .values import seeming_real_sign, seems_negative
 
 _SPECIAL = {
     *("hypergeometric", "hypergeometric_M", "hypergeometric_U", "meijer_g"),
@@ -37,13 +38,23 @@ NONZERO = SR.var("not_zero_")
 
 @dataclass(frozen=True)
 class Term:
-    """coefficient·exp(Q)·s^exponent·log(s)^log in the local variable s. ``growth`` is the leading term of Q, or 0."""
+    """
+    coefficient·exp(Q)·s^exponent·log(s)^log in the local variable s. Q has the ``degree`` in 1/s.
+
+    ``growth`` is its first coefficient with a real part. It is 0 if exp(Q) only oscillates.
+    """
 
     coefficient: Expression
     exponent: Expression
     log: int
     exponential: str
     growth: Expression
+    degree: RationalNumber
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it falls faster than any power."""
+        return seeming_real_sign(self.growth) < 0
 
 
 def _series(upper: list[Expression], lower: list[Expression], z: Expression, count: int) -> Expression:
@@ -88,6 +99,19 @@ def _at_origin(name: str, parameters: list[Expression], z: Expression, count: in
     return None
 
 
+def _far_out(name: str, z: Expression, side: int, count: int) -> Expression | None:
+    """For the argument side·z of one of Airy's or Bessel's functions, where z tends to +∞."""
+    is_airy = name.startswith("airy")
+    w, power = (2 * z ** QQ((3, 2)) / 3, -1 + 2 * name.endswith("prime")) if is_airy else (z, -2)
+    size, rest = z ** QQ((power, 4)), ERROR * sum(w**-n for n in range(1, count))
+    if name in _GROWTH and side > 0:
+        return exp(_GROWTH[name] * w) * size * ((-1 if name == "airy_ai_prime" else 1) * NONZERO + rest)
+    if name in _GROWTH and not is_airy:
+        return None
+    # Only the size of a wave is given, not its phase.
+    return (exp(I * w) + exp(-I * w)) * size * (ERROR + rest)
+
+
 def _gauss_at_one(parameters: list[Expression], z: Expression, count: int) -> Expression | None:
     upper, lower = (own.operands() for own in parameters)
     if len(upper) != 2 or (m := integer_value(sum(upper) - lower[0])) is None or m < 0:
@@ -121,17 +145,20 @@ class Germs:
         expander = Expander(constants, self.x, x, self._treatment.limits.max_shifts, is_real_end=True)
         found = []
         for key, series in expander.log_sum(expression).items():
-            exponent, growth = meanings(key.exponent), meanings(key.exponential[0][1]) if key.exponential else SR.zero()
+            exponent, degree = meanings(key.exponent), max((QQ(abs(n)) / q for n, _ in key.exponential), default=0)
+            rates = (meanings(c) for _, c in key.exponential)
+            growth = next((rate for rate in rates if seeming_real_sign(rate)), SR.zero())
             is_open = exponent.variables() or key.exponential
             stop = max(series.start, 0) + (last + 2) * q if is_open else last * q + 1 - real_floor(exponent)
             for n, c in series.terms_below(stop).items():
-                found.append(Term(meanings(c) / q**key.log, (exponent + n) / q, key.log, str(key.exponential), growth))
+                own = meanings(c) / q**key.log, (exponent + n) / q, key.log
+                found.append(Term(*own, str(key.exponential), growth, degree))
         return found
 
     def _limit(self, z: Expression) -> Expression | None:
         """An exponent with parameters counts as positive unless it seems negative."""
         terms = self.terms(z, 0)
-        if any(t.exponential != "()" and not seems_negative(t.growth) for t in terms):
+        if any(t.exponential != "()" and not t.is_flat for t in terms):
             return None
         terms = [t for t in terms if t.exponential == "()"]
         if any(seems_negative(t.exponent) or (t.log and t.exponent.is_trivial_zero()) for t in terms):
@@ -152,6 +179,10 @@ class Germs:
             return self._series[str(part)]
         if (name := str(part.operator())) not in _SPECIAL or not part.has(self.x):
             return None
+        # The errors of two functions must not cancel.
+        return self._of_special(name, part).subs({ERROR: Random(str(part)).randrange(2, 10**9) * ERROR})
+
+    def _of_special(self, name: str, part: Expression) -> Expression:
         *parameters, z = part.operands()
         centre, found = self._limit(z), None
         if centre is not None and (name.startswith("airy") or not is_zero(centre)):
@@ -165,15 +196,9 @@ class Germs:
             found = _gauss_at_one(parameters, z, self._count) if name == "hypergeometric" else None
         elif centre is not None:
             found = _at_origin(name, parameters, z, self._count)
-        elif name in _GROWTH and self._tends_to_plus_infinity(z):
-            w, power = (
-                (2 * z ** QQ((3, 2)) / 3, -1 + 2 * name.endswith("prime")) if name.startswith("airy") else (z, -2)
-            )
-            found = (
-                exp(_GROWTH[name] * w)
-                * z ** QQ((power, 4))
-                * (NONZERO + ERROR * sum(w**-n for n in range(1, self._count)))
-            )
+        elif name.startswith(("airy", "bessel")):
+            side = next((sign for sign in (1, -1) if self._tends_to_plus_infinity(sign * z)), 0)
+            found = _far_out(name, side * z, side, self._count) if side else None
         if found is None:
             raise ValueError(f"the behaviour of {part} there is not known")
         return found
@@ -188,7 +213,7 @@ class Germs:
         if terms and all(term.exponential != "()" for term in terms):
             total = SR.zero()
         for term in terms:
-            if term.exponential != "()" and seems_negative(term.growth):
+            if term.is_flat:
                 is_flat = True
                 continue
             if term.exponential != "()" or term.exponent.variables():

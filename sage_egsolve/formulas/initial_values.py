@@ -16,7 +16,7 @@ from .general import General
 from .germs import ERROR, NONZERO, Germs, Term
 from .setting import Table
 from .tidying import rewritten, tidy_constant
-from .values import QUICK_BITS, Values, seems_negative
+from .values import QUICK_BITS, Values, seems_real
 
 _COUNTS = (3, 6, 12, 30)
 # For each integral what must be taken out of it, as in :class:`Germs`.
@@ -127,14 +127,14 @@ def _at_ordinary_point(general: General, conditions: Conditions, free: list[Expr
 
 def _is_negligible(term: Term, order: int, general: General, notes: _Notes) -> bool:
     """Whether the term tends to 0 with its derivatives up to that order."""
-    if term.exponential != "()":
-        is_falling = seems_negative(term.growth.real()) if not term.growth.variables() else seems_negative(term.growth)
-        if term.growth.variables() and not is_positive(term.growth * (-1 if is_falling else 1)):
+    if not term.growth.is_trivial_zero():
+        rate = -term.growth if term.is_flat else term.growth
+        if rate.variables() and not (seems_real(rate) and is_positive(rate)):
             notes.texts.append(
-                f"the initial conditions are applied for {-term.growth if is_falling else term.growth} > 0"
+                f"the initial conditions are applied for {rate if seems_real(rate) else f'Re({rate})'} > 0"
             )
-        return is_falling
-    excess = term.exponent - order
+        return term.is_flat
+    excess = term.exponent - order * (1 + term.degree)
     if not excess.variables():
         return real_sign(excess) > 0
     if is_positive(excess) or is_positive(-excess):

@@ -17,7 +17,7 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from ..arithmetic.atoms import rational_value
 from ..arithmetic.ball_functions import FUNCTIONS, MEMBER
 from ..arithmetic.enclosures import balls, expression_ball, is_finite
-from ..expressions.deciding import is_positive
+from ..expressions.deciding import is_positive, real_sign
 from ..sage_types import Ball, Expression, SageValue
 from .functions import meijer_value
 
@@ -136,3 +136,17 @@ def seems_negative(constant: Expression) -> bool:
     if _is_assumed(constant) and (is_positive(-constant) or is_positive(constant)):
         return is_positive(-constant)
     return all(value.imag().contains_zero() and value.real() < 0 for value in _for_positive_parameters(constant))
+
+
+def seeming_real_sign(constant: Expression) -> int:
+    """That of the real part: by Sage's assumptions, or else for positive parameters. It is 1 if it varies."""
+    if not constant.variables():
+        return real_sign(constant)
+    if _is_assumed(constant) and seems_real(constant):
+        return -1 if seems_negative(constant) else 1
+    parts = [value.real() for value in _for_positive_parameters(constant)]
+    return 0 if all(part.contains_zero() for part in parts) else -1 if all(part < 0 for part in parts) else 1
+
+
+def seems_real(constant: Expression) -> bool:
+    return all(value.imag().contains_zero() for value in _for_positive_parameters(constant))
