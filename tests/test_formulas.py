@@ -424,3 +424,12 @@ def test_errors_of_expansions_do_not_cancel():
     de = [x * D(2, u) + D(1, u) - x * u, v == D(1, u) - u]
     with pytest.raises(ValueError, match="more of its terms"):
         desolve_closed_form(de, [u, v], {v(x=oo): 0})
+
+
+def test_a_limit_at_the_right_end_is_from_the_left():
+    ics = {y(x=-1): 1, y(x=0): 0}
+    assert is_small(number(desolve_closed_form(x**2 * D(2) + (2 * x + 1) * D(1), y, ics) - exp(1 / x + 1)))
+    with pytest.raises(ValueError, match="cannot be met"):
+        desolve_closed_form(x**2 * D(2) + (2 * x - 1) * D(1), y, ics)
+    legendre = (1 - x**2) * D(2) - 2 * x * D(1) + 2 * y
+    assert desolve_closed_form(legendre, y, {y(x=0): 0, D(1)(x=1): 3}).is_trivially_equal(3 * x)

@@ -7,7 +7,7 @@ from ..sage_types import Expression
 from .general import General
 from .initial_values import Conditions, NotApplied, NotRegular, limit_equations, linear_solution, value_at
 from .setting import Table
-from .values import QUICK_BITS, Values
+from .values import QUICK_BITS, Values, seems_negative
 
 # (point, unknown, order of its derivative) ↦ coefficient; ``None`` has the constant term. The sum is to vanish.
 Condition = dict[tuple[int, int, int] | None, Expression]
@@ -64,7 +64,13 @@ class BoundaryValues:
                     point, "a limit must be that of one unknown or derivative, in a formula without integrals"
                 )
             values[key[1:]] = -condition[None] / condition[key]
-        return limit_equations(self._general, Conditions(point, values, self._notes), self._names, self._limits)[0]
+        is_last = not point.is_infinity() and all(
+            str(other) == "-Infinity" if other.is_infinity() else seems_negative(other - point)
+            for other in self._points
+            if other is not point
+        )
+        own = Conditions(point, values, self._notes, -1 if is_last and len(self._points) > 1 else 1)
+        return limit_equations(self._general, own, self._names, self._limits)[0]
 
     def weights(self, conditions: list[Condition], free: list[Expression]) -> list[Expression]:
         rows: Table = []

@@ -121,13 +121,16 @@ def _gauss_at_one(parameters: list[Expression], z: Expression, count: int) -> Ex
 
 
 class Germs:
-    """At ``point``, from the right if it is finite. Special functions and integrals are cut after ``count`` terms."""
+    """At ``point``; if it is finite, at point + direction·s. Special functions and integrals are cut after ``count`` terms."""
 
-    def __init__(self, integrals: Integrals, point: Expression, count: int, names: set[str], limits: Limits) -> None:
+    def __init__(
+        self, integrals: Integrals, point: Expression, direction: int, count: int, names: set[str], limits: Limits
+    ) -> None:
+        self.direction = direction
         self._integrals, self.x, self._point, self._count = integrals, integrals.x, point, count
         self._treatment = Treatment(frozenset({*names, str(ERROR), str(NONZERO), "s_"}), limits)
         self._side = 0 if not point.is_infinity() else -1 if str(point).startswith("-") else 1
-        self._local = self._side / self.x if self._side else self.x - point
+        self._local = self._side / self.x if self._side else direction * (self.x - point)
         self._series: dict[str, Expression] = {}
         # For each integral, the part of its integrand that cannot be integrated from the point, and its antiderivative.
         self.polar: dict[Expression, tuple[Expression, Expression]] = {}
@@ -141,7 +144,7 @@ class Germs:
 
     def _expanded(self, expression: Expression, last: int, q: int, constants: Constants) -> list[Term]:
         local, meanings = functions_over(constants.field, "s_").gen() ** q, constants.meanings
-        x = Series(self._side / local if self._side else constants(self._point) + local)
+        x = Series(self._side / local if self._side else constants(self._point) + self.direction * local)
         expander = Expander(constants, self.x, x, self._treatment.limits.max_shifts, is_real_end=True)
         found = []
         for key, series in expander.log_sum(expression).items():
@@ -207,7 +210,7 @@ class Germs:
         """Term by term, with no constant term."""
         s, total, polar, unbounded = self._local, ERROR * self._local**self._count, SR.zero(), SR.zero()
         # ds/dx is a multiple of a power of s.
-        speed = -self._side * s**2 if self._side else SR.one()
+        speed = -self._side * s**2 if self._side else SR(self.direction)
         integrand, is_flat = self._integrals.pending[symbol] / speed, False
         terms = self.terms(integrand, self._count)
         if terms and all(term.exponential != "()" for term in terms):

@@ -25,11 +25,16 @@ Polar = dict[Expression, tuple[Expression, Expression]]
 
 @dataclass(frozen=True)
 class Conditions:
-    """``values`` maps (unknown, order of its derivative) to its value. ``notes`` takes warnings for the user."""
+    """
+    ``values`` maps (unknown, order of its derivative) to its value. ``notes`` takes warnings for the user.
+
+    Limits at a finite point are from the right if ``direction`` is 1, and from the left if it is −1.
+    """
 
     point: Expression
     values: dict[tuple[int, int], Expression]
     notes: list[str]
+    direction: int = 1
 
 
 @dataclass(frozen=True)
@@ -164,7 +169,7 @@ def _equations(general: General, conditions: Conditions, germs: Germs, notes: _N
         order = max(k for i, k in conditions.values if i == j)
         functions = [*basis[j], -inner.particular[j]]
         found = {
-            ("()", str(k), 0): [SR.zero()] * len(basis[j]) + [value / factorial(k)]
+            ("()", str(k), 0): [SR.zero()] * len(basis[j]) + [value * germs.direction**k / factorial(k)]
             for (i, k), value in conditions.values.items()
             if i == j
         }
@@ -196,11 +201,11 @@ def limit_equations(general: General, conditions: Conditions, names: set[str], l
     point = conditions.point
     if point.is_infinity() and any(order for _, order in conditions.values):
         raise ValueError("at infinity only the values of the unknown functions can be given, not their derivatives")
-    change, integrals, place = general.change, general.integrals, point
+    change, integrals, place, direction = general.change, general.integrals, point, conditions.direction
     if change and general.inner and (end := change.end(point)) is not None:
-        integrals, place = general.inner.integrals, end
+        integrals, place, direction = general.inner.integrals, end, 1
     for count in _COUNTS:
-        germs = Germs(integrals, place, count, names, limits)
+        germs = Germs(integrals, place, direction, count, names, limits)
         notes = _Notes(bounds=[0] * bool(change and integrals is not general.integrals and change.rate.variables()))
         try:
             rows = _without_excluded(_equations(general, conditions, germs, notes))
