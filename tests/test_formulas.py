@@ -433,3 +433,18 @@ def test_a_limit_at_the_right_end_is_from_the_left():
         desolve_closed_form(x**2 * D(2) + (2 * x - 1) * D(1), y, ics)
     legendre = (1 - x**2) * D(2) - 2 * x * D(1) + 2 * y
     assert desolve_closed_form(legendre, y, {y(x=0): 0, D(1)(x=1): 3}).is_trivially_equal(3 * x)
+
+
+@pytest.mark.parametrize(
+    ("integrand", "mean"),
+    [
+        (1 / (2 + cos(x)), 1 / sqrt(3)),
+        (1 / (3 * sin(x) - 5), -QQ(1) / 4),
+        (1 / (1 + 3 * sin(x) ** 2), QQ(1) / 2),
+        (cos(x) / (5 + 4 * cos(x)), -QQ(1) / 6),
+        (1 / (a**2 + 2 + cos(3 * x)), 1 / sqrt((a**2 + 2) ** 2 - 1)),
+    ],
+)
+def test_a_periodic_integrand_leaves_no_jumps(integrand, mean):
+    found = desolve_closed_form(D(1) == integrand, y, [0, 0])
+    assert "integrate" not in str(found) and is_small(number(found.subs({x: x + 2 * pi}) - found - 2 * pi * mean))

@@ -17,6 +17,7 @@ from ..arithmetic.atoms import rational_value
 from ..arithmetic.fields import fresh_name
 from ..expressions.linear_forms import formal_calls, operands_of
 from ..sage_types import Expression
+from .angles import without_jumps
 from .checking import vanishes
 from .maxima import antiderivative
 from .tidying import parts_of, rewritten, shortest, tidy, tidy_constant
@@ -120,8 +121,8 @@ class Integrals:
         for is_positive in (True, False):
             if (result := self._by_maxima(integrand, is_positive)) is None:
                 break
-            result = rewritten(result, _without_secants)
-            if not names_of_functions(result, self.x) & _REFUSED:
+            result = without_jumps(rewritten(result, _without_secants), self.x)
+            if result is not None and not names_of_functions(result, self.x) & _REFUSED:
                 for candidate in (rewritten(result, self._plainer), result):
                     if self._is_right(own := self._without_constant(candidate), integrand):
                         return own
