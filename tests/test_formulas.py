@@ -1,5 +1,6 @@
 """``desolve_closed_form``. Formulas are checked by Sage's floats, which the package does not use, and by series."""
 
+import signal
 import warnings
 from random import Random
 
@@ -448,3 +449,11 @@ def test_a_limit_at_the_right_end_is_from_the_left():
 def test_a_periodic_integrand_leaves_no_jumps(integrand, mean):
     found = desolve_closed_form(D(1) == integrand, y, [0, 0])
     assert "integrate" not in str(found) and is_small(number(found.subs({x: x + 2 * pi}) - found - 2 * pi * mean))
+
+
+def test_integrals_where_the_session_ignores_its_children():
+    before = signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    try:
+        assert desolve_closed_form(D(1) == 1 / x + sin(x) / x, y).has(log(x))
+    finally:
+        signal.signal(signal.SIGCHLD, before)

@@ -74,6 +74,8 @@ def antiderivative(
     if not child:
         _in_child(lambda: _integrated(integrand, x, is_positive), seconds, sink)
     chunks, deadline = [], time.monotonic() + _PATIENCE * seconds + 1
+    # If the session ignores SIGCHLD, the system removes the child and its account.
+    began, spent = time.monotonic(), None
     try:
         os.close(sink)
         while select.select([source], [], [], max(deadline - time.monotonic(), 0))[0] and (
@@ -82,9 +84,11 @@ def antiderivative(
             chunks.append(chunk)
     finally:
         os.close(source)
-        os.kill(child, signal.SIGKILL)
-        _, _, usage = os.wait4(child, 0)
-    spent = usage.ru_utime + usage.ru_stime
+        with suppress(ProcessLookupError, ChildProcessError):
+            os.kill(child, signal.SIGKILL)
+            _, _, usage = os.wait4(child, 0)
+            spent = usage.ru_utime + usage.ru_stime
+    spent = time.monotonic() - began if spent is None else spent
     with suppress(EOFError, pickle.UnpicklingError, RuntimeError, ValueError):
         return pickle.loads(b"".join(chunks)), spent
     return None, spent
