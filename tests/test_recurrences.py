@@ -164,3 +164,8 @@ def test_the_sign_of_the_power_follows_assumptions():
         assert is_zero(sol.subs(c1=1, c2=1).symbolic() - 1 - x - x ** (a + 2) * (1 / (a + 1) + x / (a + 3)) / (a + 2))
     with pytest.raises(ValueError, match="the right-hand side"):
         desolve_series(diff(y, x, 2) + x**a * y == exp(x), y)
+
+
+def test_the_refusal_names_the_logarithm():
+    with pytest.raises(ValueError, match="higher power of the logarithm"):
+        desolve_series(x * diff(y, x) == log(x), y).coefficient(n)

@@ -65,8 +65,9 @@ def _term(relation: Relation, power: int, index: Expression, n: Expression, mean
         return SR.zero()
     count = sum(len(relation.coupling(power, higher)) for higher in range(power, len(relation.first)))
     if count > min(len(relation.lags), 2):
+        why = count if len(relation.lags) > 2 else "those of the series beside a higher power of the logarithm too"
         raise ValueError(
-            f"a general term needs a recurrence of two terms, but this one has {count}; recurrence() shows it"
+            f"a general term needs a recurrence of two terms, but this one has {why}; recurrence() shows it"
         )
     step, first = max(relation.lags), relation.first[power]
     base = relation.start - step
