@@ -457,3 +457,7 @@ def test_integrals_where_the_session_ignores_its_children():
         assert desolve_closed_form(D(1) == 1 / x + sin(x) / x, y).has(log(x))
     finally:
         signal.signal(signal.SIGCHLD, before)
+
+
+def test_a_high_power_of_sine():
+    require_whole(D(2) + y == sin(x) ** 30, y, 2)

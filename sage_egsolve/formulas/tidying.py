@@ -4,6 +4,7 @@ import operator
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import reduce
+from math import comb
 
 from sage.functions.log import exp
 from sage.functions.trig import cos, sin
@@ -151,8 +152,11 @@ def _without_squared_sines(terms: _Sum, is_plain: Callable[[Expression], bool]) 
         if (sine := next(sines, None)) is None:
             found.append((powers, coefficient))
             continue
-        rest = times(powers, _as_power(sine**-2))
-        pending += [(rest, coefficient), (times(rest, _as_power(cos(*sine.operands()) ** 2)), -coefficient)]
+        half = int(rational_value(powers[str(sine)][1]) // 2)  # type: ignore[operator]
+        rest, cosine = times(powers, _as_power(sine ** (-2 * half))), cos(*sine.operands())
+        for k in range(half + 1):
+            own = times(rest, _as_power(cosine ** (2 * k))) if k else rest
+            pending.append((own, (-1) ** k * comb(half, k) * coefficient))
     return _added(found, is_plain)
 
 
