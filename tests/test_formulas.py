@@ -461,3 +461,7 @@ def test_integrals_where_the_session_ignores_its_children():
 
 def test_a_high_power_of_sine():
     require_whole(D(2) + y == sin(x) ** 30, y, 2)
+
+
+def test_an_antiderivative_with_floats_is_not_taken():
+    assert "." not in str(desolve_closed_form(x * D(2) + D(1) + x * y == 1, y))

@@ -26,6 +26,8 @@ from .values import seems_negative
 _BEYOND_MAXIMA = {"hypergeometric", "hypergeometric_M", "hypergeometric_U", "meijer_g"}
 # Not analytic, or not evaluated.
 _REFUSED = {"integrate", "abs", "sgn", "floor", "arctan2", "conjugate", "limit", "sum"}
+# Sage's derivatives of these have floats at negative orders.
+_REFUSED |= {"struve_H", "struve_L"}
 _EXPONENTIAL_INTEGRALS = (["exp_integral_e1"], ["exp_integral_e", "1"], ["gamma", "0"])
 _LONGEST_CONSTANT, _LONGEST_INTEGRAND = 60, 3000
 _LEAST_SECONDS = 0.05
