@@ -465,3 +465,9 @@ def test_a_high_power_of_sine():
 
 def test_an_antiderivative_with_floats_is_not_taken():
     assert "." not in str(desolve_closed_form(x * D(2) + D(1) + x * y == 1, y))
+
+
+def test_logarithms_that_may_jump_serve_only_without_conditions():
+    de = D(1) == 1 / (b + a * cos(x))
+    assert "integrate" not in str(desolve_closed_form(de, y))
+    assert "log" not in str(desolve_closed_form(de, y, [0, 0]))

@@ -6,13 +6,13 @@ from sage.symbolic.ring import SR
 
 from ..sage_types import Expression
 from .tidying import is_rational, parts_of, rewritten, tidy_constant, whole_exponent
-from .values import seems_negative
+from .values import seems_negative, seems_real
 
 _CIRCULAR = ("sin", "cos", "tan", "cot")
 
 
 class _Jumps(Exception):
-    """An argument of arctan has poles, and no form without them is known."""
+    """An argument of arctan or log has poles, and no form without them is known."""
 
 
 def _in_tangent(argument: Expression, v: Expression, T: Expression) -> Expression:
@@ -36,13 +36,19 @@ def _unwound(A: Expression, B: Expression, v: Expression) -> Expression:
 
 
 def _continued(part: Expression, x: Expression) -> Expression | None:
-    if str(part.operator()) != "arctan":
+    if (name := str(part.operator())) not in ("arctan", "log") or part.nops() != 1:
         return None
     (argument,), T = part.operands(), SR.symbol()
     waves = [own for own in parts_of(argument) if str(own.operator()) in _CIRCULAR and own.has(x)]
     divisors = [own for own in parts_of(argument) if (whole_exponent(own) or 0) < 0]
     if not any(str(wave.operator()) in ("tan", "cot") or any(d.has(wave) for d in divisors) for wave in waves):
         return None
+    if name == "log":
+        # A complex argument winds around 0, as in a pair of logarithms that stands for an arctan.
+        constants = (own for own in parts_of(argument) if not own.has(x) and not own.is_symbol())
+        if all(seems_real(own) for own in constants):
+            return None
+        raise _Jumps
     for v in (wave.operands()[0] / k for k in (2, 1) for wave in waves):
         line = _in_tangent(argument, v, T)
         if not line.has(x) and is_rational(line, T) and not (A := tidy_constant(line.diff(T))).has(T):

@@ -63,7 +63,7 @@ def _near(start: Expression | None) -> Expression:
 
 def _for_rational(forms: list[LinearForm], x: Expression, start: Expression | None, treatment: Treatment) -> General:
     rows, flat, constants = with_constants(partial(_rows, forms, x), treatment)
-    integrals, size = Integrals(x, _near(start), treatment.limits.max_seconds), len(forms)
+    integrals, size = Integrals(x, _near(start), treatment.limits.max_seconds, start is None), len(forms)
     setting = Setting(flat, constants.meanings, integrals, start, treatment.limits)
     reduced = States(rows, size, flat.field, flat.derivative)
     slopes, values = reduced.slopes(), reduced.unknowns()
@@ -96,7 +96,7 @@ def _for_rational(forms: list[LinearForm], x: Expression, start: Expression | No
 
 def _for_first_order(form: LinearForm, x: Expression, start: Expression | None, limits: Limits) -> General:
     """It takes any coefficients."""
-    integrals = Integrals(x, _near(start), limits.max_seconds)
+    integrals = Integrals(x, _near(start), limits.max_seconds, start is None)
     slope, right = (-form.get(key, SR.zero()) / form[0, 1] for key in ((0, 0), None))
     h = exponential_of(integrals(slope))
     return General([[slope]], [[SR.one()]], [[h]], lambda: [[~h]], [h * integrals(right / h)], [], integrals)

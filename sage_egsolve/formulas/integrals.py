@@ -52,9 +52,14 @@ def _without_secants(part: Expression) -> Expression | None:
 
 
 class Integrals:
-    """In the variable x. Logarithms are made real at the point ``near``. Sage gets ``seconds`` for all of them."""
+    """
+    In the variable x. Logarithms are made real at the point ``near``. Sage gets ``seconds`` for all of them.
 
-    def __init__(self, x: Expression, near: Expression, seconds: float) -> None:
+    If they ``may_jump``, an antiderivative need only hold piecewise. That does without initial conditions.
+    """
+
+    def __init__(self, x: Expression, near: Expression, seconds: float, may_jump: bool = True) -> None:
+        self._may_jump = may_jump
         self.x, self.near, self._seconds = x, near, seconds
         # Each symbol with its integrand, which may have earlier symbols.
         self.pending: dict[Expression, Expression] = {}
@@ -123,8 +128,11 @@ class Integrals:
         for is_positive in (True, False):
             if (result := self._by_maxima(integrand, is_positive)) is None:
                 break
-            result = without_jumps(rewritten(result, _without_secants), self.x)
-            if result is not None and not names_of_functions(result, self.x) & _REFUSED:
+            result = rewritten(result, _without_secants)
+            if (continued := without_jumps(result, self.x)) is None and not self._may_jump:
+                continue
+            result = result if continued is None else continued
+            if not names_of_functions(result, self.x) & _REFUSED:
                 for candidate in (rewritten(result, self._plainer), result):
                     if self._is_right(own := self._without_constant(candidate), integrand):
                         return own
