@@ -471,3 +471,13 @@ def test_logarithms_that_may_jump_serve_only_without_conditions():
     de = D(1) == 1 / (b + a * cos(x))
     assert "integrate" not in str(desolve_closed_form(de, y))
     assert "log" not in str(desolve_closed_form(de, y, [0, 0]))
+
+
+def test_decay_at_infinity_takes_bessels_functions():
+    found = desolve_closed_form(D(2) == x**2 * y, y, [oo, 0])
+    assert len(basis([found])) == 1 and spans(found, sqrt(x) * bessel_K(QQ(1) / 4, x**2 / 2))
+
+
+def test_conditions_at_both_singular_points_of_gauss():
+    found = desolve_closed_form((1 - x**2) * D(2) - x * D(1) + y / 9, y, {y(x=-1): 0, y(x=1): 1})
+    assert is_small(number(found - sin((pi - x.arccos()) / 3) / sin(pi / 3)))

@@ -114,10 +114,18 @@ def _far_out(name: str, z: Expression, side: int, count: int) -> Expression | No
 
 def _gauss_at_one(parameters: list[Expression], z: Expression, count: int) -> Expression | None:
     upper, lower = (own.operands() for own in parameters)
-    if len(upper) != 2 or (m := integer_value(sum(upper) - lower[0])) is None or m < 0:
+    if len(upper) != 2:
         return None
-    constant = (-1) ** (m + 1) * gamma(lower[0]) / (gamma(upper[0] - m) * gamma(upper[1] - m))
-    return constant * _logarithmic(upper, m, 1 - z, log(1 - z), count)
+    (c,), excess = lower, tidy_constant(sum(upper) - lower[0])
+    others = [tidy_constant(c - a) for a in upper]
+    if (m := integer_value(excess)) is None:
+        first = gamma(-excess) / prod(map(gamma, others)) * _series(upper, [1 + excess], 1 - z, count)
+        second = gamma(excess) / prod(map(gamma, upper)) * _series(others, [1 - excess], 1 - z, count)
+        return gamma(c) * (first + (1 - z) ** -excess * second)
+    # Euler's transformation makes m positive.
+    factor, upper, m = (SR.one(), upper, m) if m >= 0 else ((1 - z) ** -m, others, -m)
+    constant = (-1) ** (m + 1) * gamma(c) / (gamma(upper[0] - m) * gamma(upper[1] - m))
+    return constant * factor * _logarithmic(upper, m, 1 - z, log(1 - z), count)
 
 
 class Germs:

@@ -184,11 +184,15 @@ def _equations(general: General, conditions: Conditions, germs: Germs, notes: _N
     return rows
 
 
+def _is_vague(entry: Expression) -> bool:
+    return bool(entry.has(ERROR) or entry.has(NONZERO))
+
+
 def _without_excluded(rows: Table) -> Table:
     """A solution that is alone with a forbidden term has the weight 0, and its other terms need not be known."""
     for row in rows:
         own = [j for j, entry in enumerate(row) if not entry.is_trivial_zero()]
-        if len(own) != 1 or own[0] == len(row) - 1 or not any(other[own[0]].has(ERROR) for other in rows):
+        if len(own) != 1 or own[0] == len(row) - 1 or not any(_is_vague(other[own[0]]) for other in rows):
             continue
         if not row[own[0]].has(ERROR) and not is_zero(row[own[0]]):
             cleared = [[SR.zero() if j == own[0] else entry for j, entry in enumerate(other)] for other in rows]

@@ -85,11 +85,11 @@ def _is_origin_met(chart: Chart, order: Expression) -> bool:
     setting = chart.setting
     if setting.start is None or integer_value(order) is not None:
         return False
-    if integer_value(chart.k * order) is not None:
-        return True
     above, below = map(setting.spelled, setting.flat.parts(chart.m))
     if setting.start.is_infinity():
         return not above.has(setting.x) and below.has(setting.x)
+    if integer_value(chart.k * order) is not None:
+        return True
     return bool(above.subs({setting.x: setting.start}).expand().is_trivial_zero())
 
 
