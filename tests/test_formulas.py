@@ -481,3 +481,8 @@ def test_decay_at_infinity_takes_bessels_functions():
 def test_conditions_at_both_singular_points_of_gauss():
     found = desolve_closed_form((1 - x**2) * D(2) - x * D(1) + y / 9, y, {y(x=-1): 0, y(x=1): 1})
     assert is_small(number(found - sin((pi - x.arccos()) / 3) / sin(pi / 3)))
+
+
+def test_many_gaussian_coefficients_share_one_field():
+    de = ((x + I) ** 16).expand() * D(1) == ((x + I) ** 15).expand() * y
+    assert spans(desolve_closed_form(de, y), x + I)

@@ -8,6 +8,7 @@ from sage.matrix.constructor import matrix
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
+from sage.structure.element import parent
 from sage.symbolic.constants import I, pi
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
@@ -38,6 +39,9 @@ def atoms_of(expression: Expression) -> Atoms | None:
         return None
     if rational_value(expression) is not None:
         return {}
+    # Sage holds 3*I as one number. Apart, a few of these would seem to need a large field.
+    if expression.is_numeric() and parent(expression.pyobject()) is I.pyobject().parent():
+        return {str(I): (I, 2)}
     operation, operands = expression.operator(), expression.operands()
     if operation is add_vararg or operation is mul_vararg:
         return joined(map(atoms_of, operands))
