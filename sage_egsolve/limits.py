@@ -39,6 +39,7 @@ class Limits:
     max_precision: int = 10**5
     max_cancellation: int = 3000
     max_derivative: int = 100
+    max_orders: int = 100
     max_steps: int = 5000
     max_terms: int = 10**6
     max_summands: int = 600

@@ -37,7 +37,7 @@ def test_readme(tmp_path):
 @pytest.mark.parametrize("name", sorted(path.stem for path in (ROOT / "doc" / "notebooks").glob("*.ipynb")))
 def test_notebooks_run_and_show_mathematics(name):
     notebook = nbformat.read(ROOT / "doc" / "notebooks" / f"{name}.ipynb", as_version=4)
-    NotebookClient(notebook, timeout=300).execute()
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": ROOT / "doc" / "notebooks"}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("text/latex" in output.get("data", {}) for output in outputs) >= 2
 

@@ -83,11 +83,14 @@ class Carrier(Results):
         solved = self.once(str(function), lambda: solve(own, Request(1, True, {})))
         return _germ(solved.parts, solved.constants.meanings, exponent, power, 0, is_meant)
 
+    def _own_germ(self, parts: Column, exponent: Scalar, power: int, j: int, is_meant: Meant) -> Expression:
+        return _germ(parts, self._meanings, exponent, power, j, is_meant)
+
     def _germ(
         self, parts: Column, further: list[Expression], exponent: Scalar, power: int, j: int, is_meant: Meant = None
     ) -> Expression:
         if (k := j - len(self.problem.forms)) < 0:
-            return _germ(parts, self._meanings, exponent, power, j, is_meant)
+            return self._own_germ(parts, exponent, power, j, is_meant)
         return self._further(further[k], exponent, power, is_meant) if further else SR.zero()
 
     def _germs(self, whole: Homogeneous, columns: list[Column], path: Path) -> list[Germ]:

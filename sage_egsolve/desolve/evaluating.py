@@ -17,8 +17,7 @@ from ..expressions.given_balls import has_members
 from ..expressions.near_singular import Critical
 from ..expressions.user_numbers import exact_expression
 from ..limits import Limits, integer
-from ..notices import warn
-from ..numerics.accuracy import bits_for
+from ..numerics.accuracy import bits_for, warn_if_wide
 from ..numerics.matrices import columns_of
 from ..numerics.points import read_point
 from ..sage_types import Argument, Ball, Expression, FloatingNumber
@@ -36,14 +35,6 @@ _BITS_FOR_BALLS = 1024
 def _combined(columns: list[list[Ball]], offsets: list[Ball]) -> list[Ball]:
     centre, *slopes = columns
     return [sum((offset * own[j] for offset, own in zip(offsets, slopes)), c) for j, c in enumerate(centre)]
-
-
-def _warn_if_wide(values: list[Ball], request: Evaluation) -> None:
-    if not all(map(request.goal.is_met, values)):
-        kind = "holds for all their members" if request.certified else "is that for their midpoints"
-        warn(
-            f"the given balls are too wide for digits={request.digits}: the result {kind}, and has fewer certain digits"
-        )
 
 
 class Numbers:
@@ -113,7 +104,7 @@ class Numbers:
         columns, offsets = self._columns(digits, request.limits)
         found = self._values(columns, replace(request, digits=digits + 1))
         totals = [_combined(own, offsets) for own in found]
-        _warn_if_wide([total for row in totals for total in row], request)
+        warn_if_wide([total for row in totals for total in row], request.goal, request.certified)
         return totals
 
     def constants_at(self, request: Evaluation) -> dict[Expression, Ball]:
@@ -125,7 +116,7 @@ class Numbers:
         with plain_errors():
             connection = Connection(self._carrier, columns, path, replace(goal, digits=digits + bool(offsets)))
             values = _combined(connection.weights(), offsets)
-        _warn_if_wide(values, request)
+        warn_if_wide(values, request.goal)
         return connection.named(values)
 
     def at(self, request: Evaluation) -> list[list[Ball | FloatingNumber]]:

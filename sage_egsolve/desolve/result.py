@@ -26,8 +26,9 @@ from ..expressions.user_numbers import exact_expression, with_ball_values, with_
 from ..limits import Limits, integer
 from ..local.log_series import is_sequence
 from ..notices import warn
+from ..orders.results import as_vector, read_expand
 from ..printing.expansion import Expansion
-from ..sage_types import Argument, Ball, Expression, FloatingNumber, Graphics, Recipe, SageVector
+from ..sage_types import Argument, Ball, Expression, FloatingNumber, Graphics, Recipe, SageSeries, SageVector
 from ..solutions.formal_basis import FormalBasis
 from ..solutions.regular_basis import RegularBasis
 from . import specialising, storage
@@ -37,6 +38,7 @@ from .completeness import missing_regular
 from .evaluating import Numbers
 from .general_term import general_coefficients, index_symbols
 from .neighbours import singular_neighbours
+from .orders import expanded
 from .powers import with_power
 from .problem import Problem, Request, with_balls_hidden
 from .recurrences import Relation, relations
@@ -421,14 +423,18 @@ class SeriesSolution(Expansion):
         *,
         derivative: int = 0,
         relative: bool = False,
+        expand: Argument = None,
         **limits: int,
-    ) -> Ball | FloatingNumber | SageVector | list:
+    ) -> Ball | FloatingNumber | SageVector | SageSeries | list:
         r"""
         Return the value at ``z`` of the solution itself, as a complex ball that contains it; a vector for a system.
 
         No constant or parameter may be free. The coefficients and the right-hand sides may have the functions that
         :ref:`analytic` lists, and any constants. The arguments are those of
         :meth:`sage_egsolve.solutions.solution.Solution.evaluate`; points are in the user's variable.
+
+        With ``expand=(p, n)`` one parameter stays free, and the result is the Laurent series in it up to `O(p^n)`, with
+        balls as coefficients. So it has the derivatives by `p`; see :ref:`orders`.
 
         EXAMPLES::
 
@@ -439,8 +445,16 @@ class SeriesSolution(Expansion):
             [1.104753255289868593...e-10 +/- ...]
             sage: desolve_series(diff(y, x, 2) + exp(x)*y, y, ics=[0, 1, 0]).evaluate(1, 12)
             [0.37376623159... +/- ...]
+            sage: a = var('a')
+            sage: desolve_series(diff(y, x) == a*y, y, ics=[0, 1]).evaluate(3, expand=(a, 3))[2].contains_exact(9/2)
+            True
         """
         request = Evaluation(z, digits, path, certified, Limits.from_keywords(limits), derivative, relative)
+        if expand is not None:
+            found = map(
+                self._own, expanded(self._with_balls, self._solved, request, *read_expand(expand, request.limits))
+            )
+            return request.result([as_vector(series) if self._is_vector else series[0] for series in found])
         found = map(self._own, self._numbers.at(request))
         return request.result([vector(values) if self._is_vector else values[0] for values in found])
 

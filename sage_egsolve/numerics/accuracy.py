@@ -1,6 +1,6 @@
 """Raise the working precision until the balls are as small as asked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import count
 from math import ceil, inf, log2
@@ -8,7 +8,8 @@ from math import ceil, inf, log2
 from ..arithmetic.enclosures import balls, is_finite, radius
 from ..errors import LimitError
 from ..limits import Limits, integer
-from ..sage_types import Argument, Ball, BallMatrix, Bound
+from ..notices import warn
+from ..sage_types import Argument, Ball, BallMatrix, Bound, Ring
 from .matrices import BOUNDS, Imprecise, common_precision
 from .progress import Progress, watched
 
@@ -58,6 +59,16 @@ class Pass:
         return common_precision(self.bits + _MARGIN)
 
 
+def warn_if_wide(values: Iterable[Ball], goal: Goal, is_certified: bool = True) -> None:
+    if not all(map(goal.is_met, values)):
+        kind = "holds for all their members" if is_certified else "is that for their midpoints"
+        warn(f"the given balls are too wide for digits={goal.digits}: the result {kind}, and has fewer certain digits")
+
+
+def shown_field(goal: Goal) -> Ring:
+    return balls(bits_for(goal.digits, goal.limits) + _SHOWN_GUARD_BITS)
+
+
 def too_wide() -> ValueError:
     return ValueError("the balls in the equation are too wide for any enclosure on this path; give narrower ones")
 
@@ -96,7 +107,7 @@ def accurately(
                 if goal.is_wide and before < inf:
                     return results
                 raise
-            results = [matrix.change_ring(balls(wanted + _SHOWN_GUARD_BITS)) for matrix in found]
+            results = [matrix.change_ring(shown_field(goal)) for matrix in found]
             entries = [value for matrix in results for value in matrix.list()]
             if (missing := max((_missing_bits(value, goal, wanted) for value in entries), default=0)) <= 0:
                 return results

@@ -1,11 +1,13 @@
 """An exact system as a scalar equation or as Y' = M·Y, with its poles."""
 
+from collections.abc import Sequence
+
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.embeddings import complex_value
 from ..arithmetic.enclosures import is_real_field
 from ..arithmetic.fields import is_algebraic_closure, is_parametric, names_in
-from ..closed_forms.first_order import first_order_form
+from ..closed_forms.first_order import FirstOrderForm, first_order_form
 from ..local.problem import LocalProblem
 from ..local.singular_points import roots_of
 from ..recurrence.singular import distinct_factors
@@ -52,17 +54,24 @@ class ExactSystem(System):
 
     operator: PolynomialOperator
 
-    def __init__(self, local: LocalProblem) -> None:
+    def __init__(
+        self,
+        local: LocalProblem,
+        form: FirstOrderForm | None = None,
+        may_simplify: bool = True,
+        poles: Sequence[Polynomial] = (),
+    ) -> None:
+        """The zeros of ``poles`` count as singular points too."""
         super().__init__()
         self.local = local.working()
         self.field, self.is_scalar = self.local.terms.field, self.local.terms.size == 1
-        self.form = form = first_order_form(self.local.terms)
+        self.form = form = form or first_order_form(self.local.terms)
         self.states, self.size = form.states, len(form.states)
         self.infinity = Pole(None)
         if not self.size:
             return
-        factors = distinct_factors([c.denominator() for own in (form.M, form.T) for c in own.list() if c])
-        self._gauge = None if self.is_scalar else simplified(form.M, factors)
+        factors = distinct_factors([*poles, *(c.denominator() for own in (form.M, form.T) for c in own.list() if c)])
+        self._gauge = simplified(form.M, factors) if may_simplify and not self.is_scalar else None
         self._M, self.unknowns = (self._gauge.M, form.T * self._gauge.forth) if self._gauge else (form.M, form.T)
         self._outputs, self.has_real_gauge = [self.unknowns], self._gauge is None or is_real_field(self.field)
         rows = [_scalar_row(self._M)] if self.is_scalar else [_first_order_row(self._M, i) for i in range(self.size)]

@@ -42,6 +42,8 @@ class Trip:
         is_lenient: bool = False,
     ) -> None:
         self._system, self._goal, self._path = system, goal, [*way, *targets]
+        # The precision has guard bits for so many solutions.
+        self._guarded_size = system.size
         self._marked = [target for target in targets[:-1] if isinstance(target, Point)]
         with geometry_of([*way, targets[-1]]):
             self._journey = journey = Journey(system, self._path, goal.limits)
@@ -72,12 +74,14 @@ class Trip:
         last = journey.matrices(attempt)[-1] * start if journey.routes else start
         return ball_matrix(bits, len(states), self._system.size, rows) * last
 
+    def _carried(self, attempt: Pass) -> list[BallMatrix]:
+        """To the marked points, and to the end."""
+        journey, start = self._journey, self.at_start(attempt)
+        return [matrix * start for matrix in journey.matrices(attempt, self._marked)] if journey.routes else [start]
+
     def _values(self, wanted: Wanted, attempt: Pass) -> list[BallMatrix]:
-        system, journey, end, bits = self._system, self._journey, self._journey.end, attempt.kept_bits
-        start = self.at_start(attempt)
-        *marked, last = (
-            [matrix * start for matrix in journey.matrices(attempt, self._marked)] if journey.routes else [start]
-        )
+        system, end, bits = self._system, self._journey.end, attempt.kept_bits
+        *marked, last = self._carried(attempt)
         found = [system.output(p, wanted.components, bits, wanted.derivative) * Y for p, Y in zip(self._marked, marked)]
         if isinstance(end.place, Point) and not end.basis:
             return [*found, system.output(end.place, wanted.components, bits, wanted.derivative) * last]
@@ -88,9 +92,9 @@ class Trip:
         with geometry_of([self._path[0], self._path[-1]]):
             try:
                 try:
-                    return accurately(lambda attempt: self._values(wanted, attempt), goal, system.size)
+                    return accurately(lambda attempt: self._values(wanted, attempt), goal, self._guarded_size)
                 except Undecided:
-                    if not isinstance(system, RationalSystem):
+                    if not (isinstance(system, RationalSystem) and self._exact):
                         raise
                     return accurately(rational_values(system, self._journey, self._exact, wanted, goal.limits), goal)
             except Undecided:

@@ -3,7 +3,19 @@
 from functools import partial
 from shutil import which
 
-from . import analytic, checks, closed_forms, demanding, eigenvalues, formal, irregular, jobs, numerics, published
+from . import (
+    analytic,
+    checks,
+    closed_forms,
+    demanding,
+    eigenvalues,
+    formal,
+    irregular,
+    jobs,
+    numerics,
+    orders,
+    published,
+)
 from .row import NO_PEER, Row, scaled
 
 
@@ -65,5 +77,5 @@ MEDIANS = {"cy": (1, 3)}
 
 
 def rows():
-    modules = (formal, published, closed_forms, numerics, demanding, analytic, irregular, eigenvalues)
+    modules = (formal, published, closed_forms, numerics, demanding, analytic, irregular, eigenvalues, orders)
     return [*_series_rows(), *(row for module in modules for row in module.rows())]

@@ -1,17 +1,21 @@
 """The methods of an operator for certified numbers."""
 
+from sage.modules.free_module_element import vector
+
 from ...analytic.translation import NoSeries
 from ...errors import NoBound, plain_errors
 from ...evaluation.certified import any_system_of, system_of
 from ...limits import Limits
-from ...numerics.accuracy import Goal, bits_for
+from ...numerics.accuracy import Goal, bits_for, shown_field
 from ...numerics.irregular.phenomenon import formal_monodromy, stokes_matrices
 from ...numerics.monodromy import monodromy_matrices
 from ...numerics.plane import System
 from ...numerics.points import Point
 from ...numerics.rational import RationalSystem
 from ...numerics.transitions import geometry_of, read_path, transition_matrix
-from ...sage_types import Argument, BallMatrix, Expression, Scalar
+from ...orders.results import as_series, as_vector, read_expand
+from ...orders.transport import transported
+from ...sage_types import Argument, BallMatrix, Expression, SageVector, Scalar
 from ..rows import OperatorRows
 
 
@@ -140,3 +144,48 @@ class NumericalMethods(OperatorRows):
         """
         checked = Limits.from_keywords(limits)
         return formal_monodromy(numeric_system(self, checked).local, Goal(digits, checked))
+
+    def transport(
+        self, values: Argument, path: Argument, digits: int = 15, expand: Argument = None, **limits: int
+    ) -> SageVector:
+        r"""
+        For `Y' = M Y`, return the vector at the end of a path of the solution that has ``values`` at its start.
+
+        INPUT:
+
+        - ``values`` -- one for each component. At a regular singular start they are asymptotic formulas in the variable, or
+          ``None``. A formula fixes all terms of its component up to its own highest power of the local variable, with the
+          parameter taken as 0 in exponents.
+        - ``path``, ``digits``, ``limits`` -- as for :meth:`transition_matrix`; at a singular end the result is the limit
+        - ``expand`` -- a pair ``(eps, n)``. The result then has Laurent series in ``eps`` up to `O(\epsilon^n)`, with
+          balls as coefficients. A value may be an expression in ``eps``, a series, or the list of its coefficients from
+          the order 0 on. If these are too few, the result stops where it is still true, with a warning.
+
+        See :ref:`orders`.
+
+        EXAMPLES:
+
+        The second component is `(x^\epsilon - 1)/\epsilon`::
+
+            sage: from sage_egsolve import ThetaAlgebra
+            sage: A = ThetaAlgebra(QQ['eps']['x'])
+            sage: x, eps = var('x eps')
+            sage: L = A.first_order_system([[eps/x, 0], [1/x, 0]])
+            sage: Y = L.transport([x^eps, (x^eps - 1)/eps], [0, 2], digits=5, expand=(eps, 2))
+            sage: Y[1]
+            ([0.69314... +/- ...]) + ([0.24022... +/- ...])*eps + O(eps^2)
+            sage: L.subs(eps=1/2).transport([1, 0], [1, 4], digits=5)[1].contains_exact(2)
+            True
+        """
+        checked = Limits.from_keywords(limits)
+        local, goal, wanted = (
+            self._exact_problem("certified numbers").working(),
+            Goal(digits, checked),
+            None if expand is None else read_expand(expand, checked),
+        )
+        bits_for(digits, checked)
+        with plain_errors():
+            found, stop = transported(local.terms, values, read_path(path, self._critical), goal, wanted)
+        if wanted is None:
+            return vector(shown_field(goal), [own.get(0, 0) for own in found])
+        return as_vector([as_series(own, wanted[0], stop, goal) for own in found])

@@ -1,12 +1,14 @@
 """The inner loop: the terms of a family of solutions, as integers in fixed point that are packed side by side."""
 
+from collections.abc import Callable
+from functools import partial
 from operator import mul
 
 from gmpy2 import mpz, pack, unpack
 
 from ...sage_types import Fixed
 from .coupled import Solver, solver_for
-from .program import Program, Stage
+from .program import Program, Stage, Strand
 from .rounding import ZERO, FixedOperator, FixedTerms
 from .sums import Stored, Sums
 
@@ -45,7 +47,7 @@ class Sweep:
         self.operator, self.first, self.known, self.count = operator, first, known, known
         self.program = program = Program(operator, first, known)
         self._sums, self._summed = sums, 0
-        self._solvers = [None if stage.divisors else solver_for(stage, operator, known) for stage in program.stages]
+        self._solvers = {own.strands[0]: solver_for(own, operator, known) for own in program.stages if not own.divisors}
         self._stored = [Stored([], []) for _ in program.strands]
         self.levels: list[list[int]] = [[] for _ in program.strands]
         for strand, width, stored, levels in zip(program.strands, program.widths, self._stored, self.levels):
@@ -102,17 +104,24 @@ class Sweep:
             self._stored[k].offsets.append(ZERO)
             self.levels[k].append(level)
 
+    def _other_way(self, stage: Stage, place: int) -> Callable[[int], None] | None:
+        """What finds the next term of a stage, unless one division does."""
+        return None if stage.divisors else partial(self._solve_block, stage, self._solvers[stage.strands[0]])
+
+    def _is_summed(self, strand: Strand) -> bool:
+        return True
+
     def _run(self, stop: int) -> None:
         history, stages, place = self._history, [], 0
-        for stage, solver in zip(self.program.stages, self._solvers):
-            own, stored = stage.sums[0], self._stored[place]
+        for stage in self.program.stages:
+            own, stored, other_way = stage.sums[0], self._stored[place], self._other_way(stage, place)
             records = self.levels[place].append, stored.values.extend, stored.offsets.append
-            stages.append((stage, solver, own.operands, own.coefficients, self.program.widths[place], *records))
+            stages.append((stage, other_way, own.operands, own.coefficients, self.program.widths[place], *records))
             place += len(stage.strands)
         for _ in range(self.count, stop):
-            for stage, solver, operands, coefficients, count, keep_level, keep_values, keep_offset in stages:
-                if solver:
-                    self._solve_block(stage, solver, stop)
+            for stage, other_way, operands, coefficients, count, keep_level, keep_values, keep_offset in stages:
+                if other_way:
+                    other_way(stop)
                     continue
                 total, slots = sum(map(mul, next(coefficients), operands(history))), self._slots
                 divisor = next(stage.divisors)  # type: ignore[arg-type]
@@ -150,7 +159,8 @@ class Sweep:
     def flush(self) -> None:
         """Add the terms that are stored to the sums."""
         if self._sums and self._summed < self.count:
-            self._sums.add(self._summed, self.count, dict(zip(self.program.strands, self._stored)))
+            pairs = zip(self.program.strands, self._stored)
+            self._sums.add(self._summed, self.count, {strand: own for strand, own in pairs if self._is_summed(strand)})
         self._summed = self.count
         for stored in self._stored:
             stored.values.clear()

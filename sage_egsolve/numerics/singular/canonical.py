@@ -57,6 +57,13 @@ class Unknowns:
                             found[key] = found[key] + weight * c if key in found else weight * c
         return {key: c for key, c in found.items() if c}
 
+    def terms_below(
+        self, owner: SolutionClass, stop: int, through: Callable[[int], list[History]]
+    ) -> list[dict[Monomial, Scalar]]:
+        """For each solution of ``owner``, as coefficients of log^k/k!."""
+        start = min(series.start for column in self._matrix for series in column.values())
+        return [self._image(history, stop, owner.space.exponents.root.embed) for history in through(stop - start - 1)]
+
     def change(self, owner: SolutionClass, through: Callable[[int], list[History]]) -> Change:
         """``through(n)`` has the terms of the solutions of ``owner`` up to the index n, or further."""
         embed = owner.space.exponents.root.embed

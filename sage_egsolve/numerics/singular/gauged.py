@@ -1,6 +1,7 @@
 """The basis of a system at a pole. After a gauge to a simple pole, the solver gives its first terms and the duals."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from functools import cached_property, partial
 
 from ...arithmetic.enclosures import balls, only_integer
@@ -11,13 +12,14 @@ from ...local.classes import Member, SolutionClass, in_order, regular_classes
 from ...local.problem import Results
 from ...recurrence.elimination import eliminate
 from ...recurrence.terms import OperatorRow, Terms
-from ...sage_types import Ball, BallMatrix, FunctionField
+from ...sage_types import Ball, BallMatrix, FunctionField, Scalar
 from ...solver.first_terms import continued_heads
-from ...solver.plain import History
+from ...solver.plain import History, Monomial
 from ...solver.spaces import Space
-from ..engine.expansion import FirstTerms
+from ..engine.expansion import BallOperator, FirstTerms
 from ..matrices import ball_matrix
 from ..plane import Pole, System
+from ..points import Point
 from .basis import LocalBasis
 from .canonical import Change, Unknowns
 from .first_kind import FirstKind, laurent_series
@@ -137,6 +139,37 @@ class GaugedBasis(LocalBasis):
             for j, series in self._outputs[i].items():
                 columns[k][j] = columns[k][j] + series * factor if j in columns[k] else series * factor
         return Unknowns([{j: series for j, series in column.items() if series} for column in columns])
+
+    def terms_below(self, owner: SolutionClass, stop: int, limits: Limits) -> list[dict[Monomial, Scalar]]:
+        """Those of the user's unknowns, for each head."""
+        limits.allow("max_gap", stop - owner.lowest, "a value has terms that lie {} beyond the first")
+        return self._unknowns.terms_below(owner, stop, partial(self._histories, owner.space, limits))
+
+    def operator_on(self, h: Point, bits: int) -> BallOperator:
+        """After the gauge, for t = h·τ."""
+        local = self._local()
+        return local.operator.on_disc(local.centre, h, local.zeros, bits, bits)
+
+    def gauge(self, t: Point, bits: int) -> BallMatrix:
+        return self._gauge(t.ball(bits), t.log(bits), False)
+
+    def combinations(self, coordinates: list[Ball], bits: int) -> Iterator[tuple[Ball, list[list[list[Ball]]]]]:
+        """For each class of one solution: the first exponent, and the first terms by index, power of log and unknown."""
+        weights = iter(coordinates)
+        for owner in self.classes:
+            pairs = [(weight, head) for head in owner.space.heads.values() if not (weight := next(weights)).is_zero()]
+            if not pairs:
+                continue
+            start = min(min(head) for _, head in pairs)
+            logs = max(len(value) for _, head in pairs for term in head.values() for value in term.values())
+            first = [
+                [[balls(bits).zero()] * len(self._rows) for _ in range(logs)] for _ in range(start, owner.space.stop)
+            ]
+            for weight, head in pairs:
+                for n, j, value in ((n, j, value) for n, term in head.items() for j, value in term.items()):
+                    for k, c in enumerate(value):
+                        first[n - start][k][j] += weight * self.ball(owner.convert(c), bits) if c else 0
+            yield self.ball(owner.root.value, bits) + start, first
 
     def _changes(self, limits: Limits) -> dict[SolutionClass, Change]:
         def change(owner: SolutionClass) -> Change:

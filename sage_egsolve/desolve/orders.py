@@ -1,0 +1,260 @@
+"""The Laurent series in a parameter of the value of a solved problem. Its coefficients solve one larger problem."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from sage.arith.misc import factorial
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
+
+from ..analytic.first_order import solved as first_order
+from ..arithmetic.atoms import rational_value
+from ..errors import RankError, plain_errors
+from ..evaluation.request import Evaluation
+from ..expressions.deciding import integer_value, is_zero
+from ..expressions.found_constants import found_constants
+from ..expressions.given_balls import has_members, with_members
+from ..expressions.linear_forms import LinearForm
+from ..expressions.meanings import Meanings
+from ..numerics.accuracy import warn_if_wide
+from ..numerics.bases import Coefficients
+from ..numerics.germs import exponential_in_balls
+from ..numerics.points import read_point
+from ..numerics.transitions import geometry_of
+from ..orders.laurent import laurent_series
+from ..orders.moving import require_away
+from ..orders.potentials import potentials
+from ..orders.results import allow_orders, as_series
+from ..sage_types import Ball, Expression, SageSeries, Scalar
+from .carrying import Carrier, Column
+from .critical import critical
+from .problem import Problem
+from .solving import Solved
+from .specialising import free_constants, parameter_names
+
+_FIRST_BITS = 64
+_HIGHEST_ORDER_OF_A_COEFFICIENT = 64
+
+
+def _order(coefficient: Expression, parameter: Expression) -> int:
+    """For a function of the variable."""
+    above, below = coefficient.numerator_denominator()
+    return _vanishing(above, parameter) - _vanishing(below, parameter)
+
+
+def _vanishing(function: Expression, parameter: Expression) -> int:
+    for order in range(_HIGHEST_ORDER_OF_A_COEFFICIENT):
+        if not is_zero(_at_zero(function, parameter)):
+            return order
+        function = function.diff(parameter)
+    raise ValueError(f"a coefficient vanishes to a high order at {parameter} = 0")
+
+
+def _at_zero(function: Expression, parameter: Expression) -> Expression:
+    try:
+        if not (value := function.subs({parameter: 0})).is_infinity():
+            return value
+    except (ValueError, ZeroDivisionError, RuntimeError):
+        pass
+    raise ValueError(f"{function} has no Taylor series at {parameter} = 0")
+
+
+def _terms(coefficient: Expression, parameter: Expression, stop: int) -> dict[int, Expression]:
+    """The nonzero ones below that order."""
+    parts, start = coefficient.numerator_denominator(), _order(coefficient, parameter)
+    series: list[list[Expression]] = []
+    for part in parts:
+        first, own = _vanishing(part, parameter), []
+        for k in range(first + stop - start):
+            own += [_at_zero(part, parameter) / factorial(k)] * (k >= first)
+            part = part.diff(parameter)
+        series.append(own)
+    found: list[Expression] = []
+    for c in series[0]:
+        found.append((c - sum(b * q for b, q in zip(series[1][1:], reversed(found)))) / series[1][0])
+    return {k: c for k, c in enumerate(found, start) if not c.is_trivial_zero()}
+
+
+class _Lower(Exception):
+    """The solution begins at a lower order than was thought."""
+
+
+class _OrdersCarrier(Carrier):
+    """The unknown k·size + j is the coefficient of the order ``firsts[j]`` + k of the unknown j of the given problem."""
+
+    def __init__(
+        self, problem: Problem, meanings: Meanings, parameter: Expression, firsts: list[int], count: int
+    ) -> None:
+        super().__init__(problem, meanings)
+        self._parameter, self._firsts, self._count = parameter, firsts, count
+
+    def _whole_coefficient(self, parts: Column, exponent: Expression, power: int, j: int) -> Expression:
+        """t^λ is t^λ(0)·Σ δ^m·log(t)^m/m!, where δ vanishes with the parameter."""
+        total, meanings = SR.zero(), self._meanings
+        for part in parts:
+            own = meanings.alone(part.exponent)
+            if (n := integer_value(exponent * part.ramification - (first := _at_zero(own, self._parameter)))) is None:
+                continue
+            for i, weight in enumerate(part.weights):
+                for log in range(min(power + 1, part.log_count)) if not weight.is_trivial_zero() else ():
+                    slope = ((own - first) / part.ramification) ** (power - log) if power > log else 1
+                    total += weight * meanings(part.coefficient(i, j, log, n)) * slope / factorial(power - log)
+        return total
+
+    def _constants(self, whole: Expression, j: int) -> tuple[object, list[Expression]]:
+        first, stop = self._firsts[j], self._firsts[j] + self._count
+        (series,) = laurent_series([whole], self._parameter, stop, _FIRST_BITS)
+        if series.start < first:
+            (series,) = laurent_series([whole := whole.normalize()], self._parameter, stop, _FIRST_BITS)
+        if series.start < first:
+            raise _Lower(first - series.start)
+
+        def find(bits: int) -> list[Ball]:
+            (own,) = self.once((str(whole), bits), lambda: laurent_series([whole], self._parameter, stop, bits))
+            return [own[order] for order in range(first, stop)]
+
+        constants = found_constants(find, self._count)
+        return find, [SR.zero() if series[first + k].is_zero() else own for k, own in enumerate(constants)]
+
+    def _own_germ(
+        self, parts: Column, exponent: Scalar, power: int, j: int, is_meant: Callable[[Coefficients], bool] | None
+    ) -> Expression:
+        (block, j), exponent = (
+            divmod(j, len(self._firsts)),
+            exponent if exponent.parent() is SR else Meanings().alone(exponent),
+        )
+        parts = [part for part in parts if not all(weight.is_trivial_zero() for weight in part.weights)]
+        places = [
+            k
+            for k, p in enumerate(parts)
+            if not is_meant or is_meant(partial(exponential_in_balls, p.solutions[0][1], self._meanings))
+        ]
+        whole = self._whole_coefficient([parts[k] for k in places], exponent, power, j)
+        return (
+            whole
+            if whole.is_trivial_zero()
+            else self.once((str(whole), j), lambda: self._constants(whole, j))[1][block]
+        )
+
+
+class _Expansion:
+    def __init__(self, problem: Problem, solved: Solved, parameter: Expression) -> None:
+        self._problem, self._parameter, self._meanings = problem, parameter, solved.constants.meanings
+        if others := [name for name in parameter_names(problem) if name != str(parameter)]:
+            raise ValueError(
+                f"an expansion in {parameter} needs values for the parameters {', '.join(others)}; subs() puts them in"
+            )
+        if names := free_constants(problem, solved):
+            raise ValueError(
+                f"a number needs values for the free constants {', '.join(names)}; give ics, or subs() puts them in"
+            )
+        if problem.point.has(parameter) or parameter.is_trivially_equal(problem.variable):
+            raise ValueError(f"the point of the series moves with {parameter}; change the variable, so that it stays")
+        if any(self._meanings(c).has(parameter) for part in solved.parts for _, c in part.exponential):
+            raise NotImplementedError(
+                f"an exponential part depends on {parameter}; give the solution at an ordinary or a regular singular point"
+            )
+        known = {s: with_members(value) for s, value in problem.balls.items()} | solved.found.constants
+        self._parts = [replace(part, weights=[w.subs(known) for w in part.weights]) for part in solved.parts]
+        self._forms = [{key: c for key, c in form.items() if not c.is_trivial_zero()} for form in problem.forms]
+        self._orders = [{key: _order(c, parameter) for key, c in form.items()} for form in self._forms]
+        self._shifts = self._column_shifts()
+        self._lowest = [min(n + self._shifts[key[0]] for key, n in own.items() if key) for own in self._orders]
+        self._require_regular()
+
+    def _column_shifts(self) -> list[int]:
+        """Each equation is taken as that for the unknown with its highest derivative."""
+        edges: dict[tuple[int, int], int] = {}
+        for i, orders in enumerate(self._orders):
+            lead = max((key for key in orders if key), key=lambda key: (key[1], key[0] == i))
+            for key, order in orders.items():
+                if key and key[0] != lead[0]:
+                    edges[lead[0], key[0]] = min(
+                        order - orders[lead], edges.get((lead[0], key[0]), order - orders[lead])
+                    )
+        return potentials(edges, len(self._forms)) or [0] * len(self._forms)
+
+    def _require_regular(self) -> None:
+        problem, x = self._problem, self._problem.variable
+        try:
+            size = len(first_order(self._equations(0, 1, False), x).states)
+        except RankError:
+            size = None
+        if size != len(first_order(problem.forms, x).states):
+            raise ValueError(
+                f"the equations lose solutions at {self._parameter} = 0, as in a singular perturbation, "
+                "so these have no Laurent series"
+            )
+
+    def _require_away(self, request: Evaluation) -> None:
+        problem, x, p = self._problem, self._problem.variable, self._parameter
+        factors = (f for own in critical(problem.forms, x).products for f in own if f.has(p))
+        way = [read_point(z) for z in request.way_from(problem.point)]
+        for factor in factors:
+            limit = _terms(factor, p, _order(factor, p) + 1)[_order(factor, p)]
+            coefficients = [rational_value(c) for c in limit.list(x)] if factor.is_polynomial(x) else [None]
+            for z in request.points:
+                if None not in coefficients:
+                    with geometry_of(path := [*way, read_point(z)]):
+                        require_away(
+                            str(factor), str(p), QQ[str(x)](coefficients), int(factor.expand().degree(x)), path
+                        )
+                elif any(not own.is_infinity() and is_zero(limit.subs({x: own})) for own in (problem.point, SR(z))):
+                    raise ValueError(
+                        f"the singular point where {factor} vanishes moves with {p}, and meets an end of the path for {p} = 0"
+                    )
+
+    def _equations(self, first: int, count: int, is_forced: bool = True) -> list[LinearForm]:
+        size, found = len(self._forms), [LinearForm() for _ in range(count * len(self._forms))]
+        for i, (form, lowest) in enumerate(zip(self._forms, self._lowest)):
+            for key, coefficient in form.items():
+                offset = lowest - self._shifts[key[0]] if key else lowest + first
+                for order, c in (
+                    _terms(coefficient, self._parameter, offset + count).items() if key or is_forced else ()
+                ):
+                    for k in range(count - order + offset) if key else [0]:
+                        found[(k + order - offset) * size + i][(k * size + key[0], key[1]) if key else None] = c
+        return found
+
+    def coefficients(self, request: Evaluation, stop: int) -> list[list[dict[int, Ball]]]:
+        """At each point, for each unknown, by order."""
+        self._require_away(request)
+        sides = (own[None] - lowest for own, lowest in zip(self._orders, self._lowest) if None in own)
+        size, first = len(self._forms), min([0, stop - min(self._shifts) - 1, *sides])
+        given = [
+            *(w for part in self._parts for w in part.weights),
+            *(c for form in self._forms for c in form.values()),
+        ]
+        goal, way = replace(request.goal, is_wide=any(map(has_members, given))), request.way_from(self._problem.point)
+        while True:
+            allow_orders(count := stop - min(self._shifts) - first, request.limits)
+            problem = replace(
+                self._problem, forms=self._equations(first, count), is_system=True, boundary=None, conditions={}
+            )
+            firsts = [first + shift for shift in self._shifts]
+            try:
+                with plain_errors():
+                    carrier = _OrdersCarrier(problem, self._meanings, self._parameter, firsts, count)
+                    found = carrier.values([self._parts], way, request.points, request.order, goal)
+                return [
+                    [
+                        {n: own[k * size + j, 0] for k in range(count) if (n := firsts[j] + k) < stop}
+                        for j in range(size)
+                    ]
+                    for own in found
+                ]
+            except _Lower as lower:
+                first -= lower.args[0]
+
+
+def expanded(
+    problem: Problem, solved: Solved, request: Evaluation, parameter: Expression, stop: int
+) -> list[list[SageSeries]]:
+    """At each point, for each unknown."""
+    if not request.certified:
+        raise ValueError("expand gives balls only; leave out certified=False")
+    request = request.exact(lambda: critical(problem.forms, problem.variable))
+    found = _Expansion(problem, solved, parameter).coefficients(request, stop)
+    warn_if_wide([c for row in found for own in row for c in own.values()], request.goal)
+    return [[as_series(own, parameter, stop, request.goal) for own in row] for row in found]

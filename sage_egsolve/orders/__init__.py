@@ -1,0 +1,1 @@
+"""Expansion in a small parameter, and the transport of asymptotic values."""

@@ -1,0 +1,273 @@
+"""Transport of asymptotic values, and expansion in a parameter, against published values, closed forms and Arb."""
+
+from random import Random
+
+import pytest
+from banana import banana
+from sage.all import (
+    QQ,
+    RBF,
+    SR,
+    I,
+    Infinity,
+    bessel_J,
+    cos,
+    exp,
+    factorial,
+    function,
+    gamma,
+    log,
+    matrix,
+    pi,
+    sin,
+    sqrt,
+    vector,
+)
+
+import research
+from enclosing import C, holds, q
+from sage_egsolve import LimitError, ThetaAlgebra, desolve_series, read_mathematica
+from sage_egsolve.arithmetic.enclosures import ball
+from sage_egsolve.orders import transport
+
+x, eps = SR.var("x eps")
+y, u, v = (function(name)(x) for name in "yuv")
+A = ThetaAlgebra(QQ["eps"]["x"])
+# One solution by itself, and all of them.
+METHODS = pytest.mark.parametrize("smallest", [1, 10**6])
+
+
+def true(expression):
+    return ball(SR(expression), 1500)
+
+
+def printed(text):
+    whole, _, decimals = text.partition(".")
+    return C(q((int(whole + decimals), 10 ** len(decimals)))).add_error(C.base()(10) ** -len(decimals))
+
+
+def has_series(ours, truth, stop, digits, pole=3):
+    """``truth`` is elementary, so that Sage can differentiate it."""
+    regular = (SR(truth) * eps**pole).expand().normalize()
+    terms = [true(regular.diff(eps, k).subs({eps: 0}) / factorial(k)) for k in range(stop + pole)]
+    return (
+        ours.prec() == stop
+        and ours.valuation() >= -pole
+        and all(holds(ours[k], c, digits) for k, c in enumerate(terms, -pole))
+    )
+
+
+def test_p1():
+    M, values = banana()
+    L = A.first_order_system(M)
+    Y = L.transport(values, [-Infinity, -1], 30, (eps, 5))
+    published = [
+        "8.26810453586896873154",
+        "18.5951889391375558214",
+        "-7.83574826573035329850",
+        "94.2784399247556444095",
+    ]
+    assert all(C(Y[2][k]).overlaps(printed(own)) and Y[2][k].rad() < 1e-28 for k, own in enumerate(published, 1))
+    assert all(Y[2][k].contains_zero() for k in range(-4, 1))
+    truth = printed("-652.2025423819393247484") + C(I) * printed("272.2891059268183085644")
+    for start, path in ((values, [-Infinity, -1, 8 + 8 * I, 20]), (values, [-Infinity, 10 + 10 * I, 20])):
+        value = L.transport(start, path, 30, (eps, 5))[2][4]
+        assert C(value).overlaps(truth) and value.rad() < 1e-27
+    # A result is a value for the next transport.
+    assert C(L.transport(Y, [-1, 8 + 8 * I, 20], 20, (eps, 5))[2][4]).overlaps(truth)
+    # The expansion, summed at a small value.
+    small = q(10) ** -6
+    whole = L.subs(eps=small).transport(
+        [own if own is None else own.subs({eps: small}) for own in values], [-Infinity, -1], 30
+    )
+    assert all(
+        abs(sum(C(own[k]) * small**k for k in range(-4, 5)) - C(value)) < small**5 * 10**4
+        for own, value in zip(Y, whole)
+    )
+
+
+@pytest.mark.skipif(bool(research.MISSING), reason="needs the published systems")
+def test_p2():
+    M, values, published = (
+        read_mathematica(research.DATA / "drell-yan" / f"{name}.m") for name in ("matrix", "near_0", "at_1")
+    )
+    Y = A.first_order_system(M).transport(values, [0, 1], 45, (eps, 5))
+    for ours, row in zip(Y, published, strict=True):
+        for k, value in enumerate(row):
+            assert abs(C(ours[k]) - C(q(value.pyobject().exact_rational()) if value else 0)) < q(10) ** -43 * max(
+                1, abs(ours[k])
+            )
+
+
+def gauss(a, b, c):
+    """For (F, θF)."""
+    return A.first_order_system([[0, 1 / x], [a * b / (1 - x), (1 - c + (a + b) * x) / (x * (1 - x))]])
+
+
+def by_cauchy(f, stop):
+    """Taylor coefficients from values of Arb on a tiny circle. The error is far below the digits that are compared."""
+    radius, turns = q(10) ** -30, [C(2 * k / q(8)).exppii() for k in range(8)]
+    return [sum(f(radius * w) / (radius * w) ** k for w in turns) / 8 for k in range(stop)]
+
+
+@METHODS
+@pytest.mark.parametrize("digits", [3, 100])
+def test_gauss_against_arb(digits, smallest, monkeypatch):
+    monkeypatch.setattr(transport, "_SMALLEST_BY_COLUMN", smallest)
+    z = -3 + I
+    truth = by_cauchy(lambda e: C(z).hypergeometric([q("1/3") + e, q("1/2") - 2 * e], [1 + 3 * e]), 4)
+    ours = gauss(q("1/3") + eps, q("1/2") - 2 * eps, 1 + 3 * eps).transport([1, 0], [0, z], digits, (eps, 4))[0]
+    assert all(abs(C(ours[k]) - c) < q(10) ** -digits and ours[k].rad() < q(10) ** -digits for k, c in enumerate(truth))
+
+
+def test_gauss_by_evaluate():
+    a, b, c = q("1/3") + eps, q("1/2") - 2 * eps, 1 + 3 * eps
+    sol = desolve_series(x * (1 - x) * y.diff(x, 2) + (c - (a + b + 1) * x) * y.diff(x) - a * b * y, y)
+    sol = next(own for k in (0, 1) if (own := sol.subs(c1=k, c2=1 - k)).coefficient(0) == 1)
+    truth = by_cauchy(lambda e: C(-3).hypergeometric([q("1/3") + e, q("1/2") - 2 * e], [1 + 3 * e]), 3)
+    ours = sol.evaluate(-3, 30, expand=(eps, 3))
+    assert all(abs(C(ours[k]) - c) < q(10) ** -30 for k, c in enumerate(truth))
+
+
+@METHODS
+@pytest.mark.parametrize("seed", range(4))
+def test_planted_solutions_with_poles_in_the_parameter(seed, smallest, monkeypatch):
+    monkeypatch.setattr(transport, "_SMALLEST_BY_COLUMN", smallest)
+    random = Random(seed)
+    powers = [
+        (q((random.randint(-3, 3), 2)) + random.randint(1, 3) * eps, random.randint(-2, 2) + eps) for _ in range(2)
+    ]
+    Z = vector([x**a * (1 + x) ** b for a, b in powers])
+    G = (
+        matrix([[1, 0], [random.choice([1 / x, x]) / eps**2, eps]])
+        if seed % 2
+        else matrix([[1, 1], [x + 1 / eps, 1 + x + 1 / eps]])
+    )
+    M = ((G.derivative(x) + G * matrix.diagonal([a / x + b / (1 + x) for a, b in powers])) * ~G).apply_map(
+        lambda c: c.normalize()
+    )
+    L, weights = A.first_order_system(M), [1 / eps, pi]
+    truth = G * vector(w * own for w, own in zip(weights, Z))
+    end = 2 + I
+    ours = L.transport(list(truth(x=1)), [1, end], 30, (eps, 2))
+    assert all(has_series(a, b(x=end), 2, 30) for a, b in zip(ours, truth))
+    # All terms up to x^3.
+    cut = [sum(x ** (a + k) * b.binomial(k) for k in range(8)) for a, b in powers]
+    terms = ((G[i, 0] * weights[0] * cut[0] + G[i, 1] * weights[1] * cut[1]).expand().operands() for i in range(2))
+    values = [sum(own for own in row if (x * own.diff(x) / own).normalize()(eps=0) <= 3) for row in terms]
+    ours = L.transport(values, [0, end], 30, (eps, 2))
+    assert all(has_series(a, b(x=end), 2, 30) for a, b in zip(ours, truth))
+
+
+LOGARITHM = A.first_order_system([[eps / x, 0], [1 / x, 0]])
+
+
+def test_branches_of_the_values():
+    for path, base in (
+        ([0, -2], -x),
+        ([0, -2], x),
+        ([0, -2 - I], -x),
+        ([-Infinity, -2 - I], x),
+        ([Infinity, 2], 1 / x),
+        ([-Infinity, -2 + I], -1 / x),
+    ):
+        sign = 1 if base.diff(x).is_numeric() else -1
+        ours = LOGARITHM.transport([base ** (sign * eps), base ** (sign * eps) / eps], path, 20, (eps, 3))
+        assert has_series(ours[1], exp(sign * eps * log(base(x=path[1]))) / eps, 3, 20)
+
+
+def test_too_few_orders_stop_the_result():
+    with pytest.warns(UserWarning, match=r"only up to O\(eps\^2\).*needs 2 further orders"):
+        ours = LOGARITHM.transport([[1, 0], [0, 0, 0]], [1, 2], 20, (eps, 4))
+    assert has_series(ours[0], exp(eps * log(2)), 2, 20)
+    # The first component shows in the second only at the next order.
+    L = A.first_order_system([[0, 0], [eps / x, 0]])
+    assert has_series(L.transport([None, 3 * eps * log(x)], [0, 2], 20, (eps, 2))[0], 3, 2, 20)
+    assert has_series(L.transport([None, 3 * log(x)], [0, 2], 20, (eps, 2))[0], 3 / eps, 2, 20)
+    with pytest.warns(UserWarning, match=r"only up to O\(eps\^1\)"):
+        assert has_series(L.transport([None, [0, 3 * log(x)]], [0, 2], 20, (eps, 2))[0], 3, 1, 20)
+
+
+def test_floats_and_balls():
+    L = ThetaAlgebra(QQ["x"]).first_order_system([[0, 0], [1 / (3 * x), 0]])
+    assert holds(L.transport([1, 0.333333 * log(x)], [0, 2], 20), [1, C(2).log() / 3], 20)
+    with pytest.raises(ValueError, match=r"contradict.*log\(x\)\^1 of component 1"):
+        L.transport([1, 0.333343 * log(x)], [0, 2])
+    with pytest.warns(UserWarning, match="too wide"):
+        value = L.transport([RBF(3, 1e-3), 0], [1, 2])[1]
+    assert C(2).log() * q("30009/30000") in C(value) and value.rad() < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("M", "values", "path", "message"),
+    [
+        (
+            [[eps / x, 0], [1 / x, 0]],
+            [x**eps, None],
+            [0, 1],
+            r"leave the solution open: the term eps.*x\^\(0\) of component 1",
+        ),
+        ([[eps / x, 0], [1 / x, 0]], [1, None], [1, 2], "leave the solution open.*component 1"),
+        (
+            [[eps / x, 0], [1 / x, 0]],
+            [x**eps, log(x)],
+            [0, 1],
+            r"contradict.*eps\^\(1\)\*x\^\(0\)\*log\(x\)\^2 of component 1",
+        ),
+        ([[eps / x]], [sqrt(x)], [0, 1], r"contradict.*x\^\(1/2\) of component 0"),
+        ([[eps / x]], [sin(x)], [0, 1], r"finite sum.*sin\(x\)"),
+        ([[1 / (x - eps)]], [1], [0, 1], "x - eps vanishes moves with eps.*at 0"),
+        ([[1 / (x - 1 - eps)]], [1], [0, 2], "moves with eps.*at 1"),
+        ([[1 / (1 + eps * x) / x]], [1], [Infinity, 2], "moves with eps.*Infinity"),
+        ([[1 / eps]], [1], [0, 1], "no Laurent series in eps"),
+        ([[eps]], [sqrt(eps)], [0, 1], r"sqrt\(eps\) has no Laurent series"),
+        ([[eps]], [1, 2], [0, 1], "one item for each"),
+        ([[eps]], [SR.var("a")], [0, 1], "free symbols a"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_errors_name_their_cause(M, values, path, message):
+    with pytest.raises(ValueError, match=message):
+        A.first_order_system(M).transport(values, path, 10, (eps, 3))
+
+
+def test_limits_and_missing_values():
+    with pytest.raises(LimitError, match="max_orders"):
+        LOGARITHM.transport([1, 0], [1, 2], expand=(eps, 10**6))
+    with pytest.raises(ValueError, match="values for the parameters eps"):
+        LOGARITHM.transport([1, 0], [1, 2])
+    ours = A.first_order_system([[0, 0], [x, (1 + eps) / x]]).transport([1, 0], [1, 0], 20, (eps, 2))
+    assert has_series(ours[0], 1, 2, 20) and has_series(ours[1], 0, 2, 20)
+
+
+@pytest.mark.parametrize(
+    ("equation", "ics", "z", "truth"),
+    [
+        (y.diff(x, 2) + (1 + eps) ** 2 * y, [0, 0, 1 + eps], 3, sin(3 + 3 * eps)),
+        (y.diff(x) == cos(x + eps) * y, [0, 1 / eps], 2, exp(sin(2 + eps) - sin(eps)) / eps),
+        (y.diff(x) - y == exp(eps * x) / eps, [0, 0], 1, (exp(eps) - exp(1)) / (eps * (eps - 1))),
+        (x * y.diff(x) == eps * y + x, [1, 0], 2, (2 - exp(eps * log(2))) / (1 - eps)),
+        (y.diff(x) == y / (x - 2 - eps), [0, 1], 1, (1 + eps) / (2 + eps)),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_any_parameter_of_an_equation(equation, ics, z, truth):
+    assert has_series(desolve_series(equation, y, ics=ics, prec=2).evaluate(z, 25, expand=(eps, 3)), truth, 3, 25, 1)
+
+
+def test_a_parameter_in_an_exponent_and_in_a_system():
+    """The derivative of J_ν by ν is π·Y₀/2 at 0."""
+    sol = desolve_series(x**2 * y.diff(x, 2) + x * y.diff(x) + (x**2 - eps**2) * y, y)
+    ours = sol.subs(c1=1 / (2**eps * gamma(1 + eps)), c2=0).evaluate([3], 25, expand=(eps, 2))[0]
+    assert holds(ours[0], true(bessel_J(0, 3)), 25) and holds(ours[1], C.pi() * C(3).bessel_Y(0) / 2, 25)
+    system = desolve_series([u.diff(x) == v / eps, v.diff(x) == -eps * (1 + eps) ** 2 * u], [u, v], ics=[0, 0, 1])
+    ours = system.evaluate(1, 25, expand=(eps, 2), derivative=1)
+    assert has_series(ours[0], cos(1 + eps) / eps, 2, 25, 1) and has_series(
+        ours[1], -(1 + eps) * sin(1 + eps), 2, 25, 1
+    )
+    for equation, message in (
+        (eps * y.diff(x, 2) + y.diff(x), "singular perturbation"),
+        ((x - 1 - eps) * y.diff(x, 2) - y.diff(x), "moves with eps"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            desolve_series(equation, y, ics=[0, 1, 1]).evaluate(2, expand=(eps, 2))
