@@ -8,8 +8,9 @@ On it θ acts as λ + n + S, where S drops the first item of the list.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import add
 
-from ..arithmetic.fields import settled
+from ..arithmetic.fields import is_algebraic_closure, settled
 from ..arithmetic.series import Series
 from ..recurrence.elimination import Solved
 from ..recurrence.equations import Equation
@@ -66,10 +67,13 @@ def linear_combination(summands: Iterable[tuple[Scalar, History]]) -> History:
     total: History = {}
     for scalar, history in summands:
         for n, term in history.items():
+            known = total.setdefault(n, {})
             for j, value in term.items():
-                target = total.setdefault(n, {}).setdefault(j, [])
-                for k, c in enumerate(value):
-                    target[k : k + 1] = [settled(target[k] + scalar * c if k < len(target) else scalar * c)]
+                target = known.get(j, [])
+                scaled = value if isinstance(scalar, int) and scalar == 1 else [scalar * c for c in value]
+                known[j] = [*map(add, target, scaled), *target[len(scaled) :], *scaled[len(target) :]]
+                if value and is_algebraic_closure(scaled[0].parent()):
+                    known[j] = list(map(settled, known[j]))
     terms = {n: {j: v for j, v in term.items() if without_top_zeros(v)} for n, term in total.items()}
     return {n: term for n, term in terms.items() if term}
 

@@ -51,7 +51,8 @@ def _is_published(name, digits, ours, _):
 
 def rows():
     for name in PATHS:
-        for suffix, digits, order in (("", 30, 4), ("-300", 300, 4), ("-order", 30, 40)):
+        # The values of P2 end at eps^4.
+        for suffix, digits, order in [("", 30, 4), ("-300", 300, 4), *[("-order", 30, 40)] * (name == "P1")]:
             yield Row(
                 name + suffix, f"{name} to eps^{order}, {digits} digits", "one transition matrix",
                 after(warm_up, partial(expanded, name, digits, order)), after(warm_up, partial(one_matrix, name, digits)),

@@ -24,6 +24,7 @@ from .pole import LEAD_RATIO, summed
 
 # As parts of the distance to the nearest pole. A term costs far more at a pole.
 _LONGEST, _LONGEST_AT_A_POLE = 0.58, 0.1
+_FEW_ORDERS = 8
 # The other coefficients of a leading polynomial add up to at most so many times its first.
 _LEAD_RATIO = 30
 _MOST_TERMS_OF_GROWTH = 96
@@ -119,7 +120,9 @@ class _Walk:
     def _gates(self, route: Route) -> Iterator[tuple[list[Point], Point]]:
         """Ever nearer to the pole at the start: the rest of the route, and the local variable at its first point."""
         place, (first, *others) = route.start.place, route.points
-        length = _reach(self._distances(place), _LONGEST_AT_A_POLE, float(LEAD_RATIO)) or BOUNDS.one()
+        # Each order brings a power of log.
+        part = _LONGEST_AT_A_POLE * min(1, _FEW_ORDERS / self._blocks.count) ** 3
+        length = _reach(self._distances(place), part, float(LEAD_RATIO)) or BOUNDS.one()
         for _ in range(self._attempt.bits):
             if isinstance(place, End):
                 gate = first if first.length * length > 1 else far_point(first, place, 1 / length)
