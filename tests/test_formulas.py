@@ -36,6 +36,7 @@ from sage.all import (
     sec,
     sin,
     sqrt,
+    tan,
     var,
 )
 
@@ -486,3 +487,14 @@ def test_conditions_at_both_singular_points_of_gauss():
 def test_many_gaussian_coefficients_share_one_field():
     de = ((x + I) ** 16).expand() * D(1) == ((x + I) ** 15).expand() * y
     assert spans(desolve_closed_form(de, y), x + I)
+
+
+@pytest.mark.parametrize(("coefficient", "place"), [(tan(x), "1.5708"), (1 / (exp(x) - 2) ** 2, "0.693147")])
+def test_conditions_across_a_transcendental_singular_point(coefficient, place):
+    with pytest.raises(ValueError, match=f"{place} lies between"):
+        desolve_closed_form(D(2) == coefficient * D(1), y, [0, 0, 3, 1])
+
+
+def test_conditions_before_a_transcendental_singular_point():
+    found = desolve_closed_form(D(2) + tan(x) * D(1), y, [0, 0, 1, 1])
+    assert abs((found - sin(x) / sin(1))(x=0.5).n()) < 1e-12

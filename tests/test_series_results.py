@@ -61,6 +61,21 @@ def test_stored_results_open():
     assert b"sage_egsolve." not in dumps(fresh, compress=False)
 
 
+def with_conditions_at_two_points():
+    """What tests/stored/series-1-boundary.sobj holds."""
+    return [
+        desolve_series(y.diff(x, 2) + y, y, ics=[y(x=0) == 0, y(x=1) + 2 * y.diff(x)(x=1) == 1]),
+        desolve_series(y.diff(x, 2) == y, y, ics={y(x=0): 1}, behaviour={Infinity: exp(-x)}),
+    ]
+
+
+def test_stored_conditions_at_two_points_open():
+    stored = load(str(Path(__file__).parent / "stored" / "series-1-boundary.sobj"))
+    for robin, decaying in (stored, loads(dumps(with_conditions_at_two_points()))):
+        assert robin.evaluate(1).overlaps(CBF(1).sin() / (CBF(1).sin() + 2 * CBF(1).cos()))
+        assert decaying.evaluate(1).overlaps(CBF(-1).exp())
+
+
 def test_save_and_load_in_another_process(tmp_path):
     solution = examples()["function"]
     solution.save(str(tmp_path / "solution"))

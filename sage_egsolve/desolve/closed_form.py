@@ -7,11 +7,9 @@ from functools import cache
 from sage.symbolic.operators import mul_vararg
 from sage.symbolic.ring import SR
 
-from ..evaluation.discs import zeros_of
 from ..expressions.constants import Treatment
 from ..expressions.deciding import NotDecided
 from ..expressions.linear_forms import operands_of
-from ..expressions.sampling import sample
 from ..expressions.user_numbers import with_ball_values
 from ..formulas.boundary_values import BoundaryValues
 from ..formulas.checking import is_invertible, vanishes, with_free_weights
@@ -23,10 +21,9 @@ from ..limits import Limits
 from ..notices import warn
 from ..printing.expansion import constant_names
 from ..sage_types import Argument, Expression
-from .critical import critical
+from .intervals import require_one_interval
 from .problem import Problem, read_problem
 
-_CLOSE = 1e-12
 _ADVICE = "Try desolve(..., contrib_ode=True); desolve_series(...).evaluate gives certified values"
 
 
@@ -99,18 +96,6 @@ def _with_conditions(
         integrals.pending[symbol] = integrand.subs(shifts) - polar.get(symbol, (0,))[0]
     formulas = [formula.subs(shifts) for formula in formulas]
     return [shortest(formula, integrals.tidy(formula)) for formula in formulas]
-
-
-def _require_one_interval(problem: Problem, points: list[Expression]) -> None:
-    """Past a singular point a formula is another solution. Floats suffice for a refusal."""
-    x = problem.variable
-    places = [sample(point) if not point.is_infinity() else float(point) for point in points if not point.variables()]
-    reals = [float(place) for place in places if place is not None and not complex(place).imag]
-    for zero in zeros_of([factor for factors in critical(problem.forms, x).products for factor in factors], x):
-        if reals and abs(zero.imag()) < _CLOSE and min(reals) + _CLOSE < zero.real() < max(reals) - _CLOSE:
-            raise ValueError(
-                f"the singular point {x} = {float(zero.real()):g} lies between the points of the conditions"
-            )
 
 
 def _formulas(problem: Problem, treatment: Treatment) -> list[Expression]:
@@ -188,7 +173,7 @@ def desolve_closed_form(
     """
     checked, problem = Limits.from_keywords(limits), read_problem(de, dvar, ics, ivar, 0)
     if problem.boundary:
-        _require_one_interval(problem, problem.boundary.points)
+        require_one_interval(problem, problem.boundary.points)
     # Independent parameters in place of radicals are much faster, and mostly enough.
     for are_related in (False, True):
         with suppress(_Unconfirmed, NotDecided, ZeroDivisionError):
