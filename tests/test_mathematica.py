@@ -5,7 +5,7 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from sage.all import QQ, SR, I, e, euler_gamma, gamma, log, pi, polylog, sqrt, zeta
+from sage.all import QQ, SR, I, Infinity, e, euler_gamma, gamma, log, pi, polylog, sqrt, zeta
 
 import research
 from sage_egsolve import ThetaAlgebra, read_mathematica
@@ -143,3 +143,24 @@ def test_a_published_matrix_gives_its_system():
     algebra = ThetaAlgebra(QQ["eps"]["x"])
     rows = read_mathematica(research.DATA / "fuchsia" / "henn_324.m")
     assert algebra.first_order_system(rows) == algebra.first_order_system([[eps / x, 0], [-1 / x**2, eps / (x + 1)]])
+
+
+def test_roots_keep_the_principal_branch():
+    """Sage alone turns the first into 1/sqrt(x), which is −i/2 at −4."""
+    roots = read_mathematica("{Sqrt[1/x], 1/Sqrt[4/x], (1/x)^(3/2), Sqrt[1/x]^3, Sqrt[-1/x], Sqrt[1/(2 x)]}")
+    for z in (-4 + 0j, 4 + 0j, -1 - 1j):
+        root = complex(1 / z + 0j if z.imag else 1 / z.real) ** 0.5
+        truths = [
+            root,
+            1 / (2 * root),
+            root**3,
+            root**3,
+            complex(-1 / z if z.imag else -1 / z.real) ** 0.5,
+            root / 2**0.5,
+        ]
+        at = {x: int(z.real) + int(z.imag) * I}
+        assert all(abs(complex(own.subs(at).n()) - truth) < 1e-12 for own, truth in zip(roots, truths, strict=True))
+    L = ThetaAlgebra(QQ["x"]).first_order_system([[-1 / (2 * x)]])
+    assert abs(complex(L.transport(roots[:1], [-Infinity, -4])[0].mid()) - 0.5j) < 1e-12
+    with pytest.raises(ValueError, match=r"column 1: write this power"):
+        read_mathematica("Sqrt[Exp[4 I]]")

@@ -5,23 +5,32 @@ from random import Random
 import pytest
 from banana import banana
 from sage.all import (
+    CBF,
     QQ,
     RBF,
+    RR,
     SR,
     I,
     Infinity,
+    LaurentSeriesRing,
     bessel_J,
+    beta,
     cos,
+    euler_gamma,
     exp,
     factorial,
     function,
     gamma,
+    golden_ratio,
     log,
     matrix,
     pi,
+    psi,
     sin,
     sqrt,
+    unsigned_infinity,
     vector,
+    zeta,
 )
 
 import research
@@ -271,3 +280,138 @@ def test_a_parameter_in_an_exponent_and_in_a_system():
     ):
         with pytest.raises(ValueError, match=message):
             desolve_series(equation, y, ics=[0, 1, 1]).evaluate(2, expand=(eps, 2))
+
+
+def test_what_a_short_value_leaves_out_may_be_the_lowest_order():
+    """Y₁ = eps·c adds c·x²/eps² to Y₀."""
+    L = A.first_order_system([[1 / x, x / eps**3], [0, 0]])
+    with pytest.warns(UserWarning, match=r"only up to O\(eps\^-2\).*needs 4 further"):
+        assert L.transport([x, [0]], [0, 2], 10, (eps, 2))[0].prec() == -2
+    assert has_series(L.transport([x, [0] * 5], [0, 2], 10, (eps, 2))[0], 2, 2, 10)
+    with pytest.warns(UserWarning, match=r"only up to O\(eps\^-2\)"):
+        assert LOGARITHM.transport([x**eps, (eps**-2).Order()], [0, 2], 10, (eps, 2))[1].prec() == -2
+
+
+@pytest.mark.filterwarnings("ignore:the given balls are too wide")
+def test_a_series_keeps_its_balls_around_zero():
+    L, wide, R = A.first_order_system([[0]]), CBF(RBF.zero().add_error(1)), LaurentSeriesRing(CBF, "eps")
+    series = R.power_series_ring()([wide, wide, 1, wide], 4)
+    for given, start in ((series, 0), (series.polynomial(), 0), (R(series).shift(-2), -2)):
+        (ours,) = L.transport([given], [0, 1], 10, (eps, start + 4))
+        assert all(ours[start + k].contains_exact(q(1)) for k in range(4))
+
+
+def test_o_terms_and_polynomials():
+    L = A.first_order_system([[0]])
+    with pytest.warns(UserWarning, match=r"only up to O\(eps\^0\)"):
+        assert has_series(L.transport([gamma(eps).series(eps, 0)], [0, 1], 10, (eps, 2))[0], 1 / eps, 0, 10)
+    for value in ((eps + eps**3).Order(), exp(eps).series(eps == 1, 3), pi * eps.Order(), [eps.Order()], x.Order()):
+        with pytest.raises(ValueError, match="an O-term must be a summand"):
+            L.transport([value], [0, 1], 10, (eps, 2))
+    R = QQ["x"]
+    assert holds(ThetaAlgebra(R).first_order_system([[1 / x]]).transport([R.gen()], [0, 2]), [2], 15)
+
+
+@pytest.mark.parametrize(
+    ("entry", "value", "start", "truth"),
+    [
+        ((q("1/2") + eps) / x, x ** (RR(0.5) + eps), 0, 2 * exp(eps * log(4))),
+        (eps / (3 * x), x ** (RR(0.333333) * eps), 0, exp(eps * log(4) / 3)),
+        (eps / x, (RR(2) * x) ** eps, 0, exp(eps * log(8))),
+        (eps / x, x**eps / (RR(0.1) * eps + eps**2), 0, exp(eps * log(4)) / (eps / 10 + eps**2)),
+        (eps / x, x**eps * gamma(eps - RR(1)) / gamma(eps), 0, exp(eps * log(4)) / (eps - 1)),
+        ((eps - 1) / (x - q("1/2")), (x - RR(0.5)) ** (eps - 1), q("1/2"), exp((eps - 1) * log(q("7/2")))),
+    ],
+    ids=range(6),
+)
+def test_floats_that_fix_the_form_of_a_term(entry, value, start, truth):
+    assert has_series(A.first_order_system([[entry]]).transport([value], [start, 4], 20, (eps, 3))[0], truth, 3, 20)
+
+
+def test_zeros_at_the_end_of_a_float_are_digits():
+    L = ThetaAlgebra(QQ["x"]).first_order_system([[0, 0], [1 / (3 * x), 0]])
+    assert holds(L.transport(read_mathematica("{1.00, 334/1000 Log[x]}"), [0, 1])[0], [q("1002/1000")], 15)
+    for text in ("{1.00000, 334/1000 Log[x]}", "{4, 1.0 Log[x]}"):
+        with pytest.raises(ValueError, match="contradict"):
+            L.transport(read_mathematica(text), [0, 1])
+
+
+@pytest.mark.parametrize(
+    ("value", "regular"),
+    [
+        (eps * (eps * gamma(eps)) ** eps, lambda e: e * (1 + e).gamma() ** e),
+        (eps * log(sin(eps) / eps), lambda e: e * (e.sin() / e).log()),
+        (eps * gamma(sin(eps) / eps), lambda e: e * (e.sin() / e).gamma()),
+        (eps * zeta(1 - 2 * eps), lambda e: e * (1 - 2 * e).zeta()),
+        (eps * psi(eps - 2), lambda e: e * (e - 2).psi()),
+        (eps**2 * psi(1, eps - 1), lambda e: e**2 * (e - 1).psi(1)),
+        (eps * beta(eps, 2 * eps), lambda e: e * e.gamma() * (2 * e).gamma() / (3 * e).gamma()),
+    ],
+    ids=range(7),
+)
+def test_poles_of_special_functions_in_a_value(value, regular):
+    (ours,) = A.first_order_system([[0]]).transport([value], [0, 1], 20, (eps, 4))
+    assert all(abs(C(ours[k]) - c) < q(10) ** -20 for k, c in enumerate(by_cauchy(regular, 4)))
+
+
+def test_a_pole_of_gamma_in_an_equation():
+    ours = desolve_series(y.diff(x) == 2 * gamma(eps) * x, y, ics=[0, 0]).evaluate(1, 20, expand=(eps, 1))
+    assert has_series(ours, 1 / eps - euler_gamma, 1, 20)
+
+
+@pytest.mark.parametrize(
+    ("slope", "end", "place"),
+    [
+        (eps / ((x - sqrt(2)) ** 2 + eps**2), 2, "1.41421"),
+        (eps / ((x - pi) ** 2 + eps**2), Infinity, "3.14159"),
+        (eps / (cos(x) ** 2 + eps**2), 2, "1.57079"),
+        (eps / (sqrt(2) + eps * x) ** 2, Infinity, ".Infinity"),
+        (eps / (x**2 + eps**2), 1, "0"),
+        (eps * (x + eps).tanh() * (x - eps).tanh(), 2 * I, "0 . 1.57079"),
+        (sqrt(x + eps), 1, "0"),
+    ],
+    ids=range(7),
+)
+def test_moving_points_of_any_equation(slope, end, place):
+    """But for the last, the integrands tend to 0 with eps, and their integrals do not."""
+    with pytest.raises(ValueError, match=f"moves with eps.* at {place}"):
+        desolve_series(y.diff(x) == slope, y, ics=[0, 0], prec=2).evaluate(end, expand=(eps, 1))
+
+
+@pytest.mark.parametrize(
+    ("slope", "truth"),
+    [
+        (1 / (x - I - eps), (1 - I - eps) / (-I - eps)),
+        (1 / (x - pi - eps), (1 - pi - eps) / (-pi - eps)),
+        (exp(x) / (exp(x) + eps), (exp(1) + eps) / (1 + eps)),
+    ],
+    ids=range(3),
+)
+def test_moving_points_off_the_path(slope, truth):
+    ours = desolve_series(y.diff(x) == slope * y, y, ics=[0, 1], prec=2).evaluate(1, 20, expand=(eps, 2))
+    assert has_series(ours, truth, 2, 20, 0)
+
+
+def test_the_branch_from_unsigned_infinity_on_the_negative_axis():
+    sol = desolve_series(x * y.diff(x) == (eps + q("1/3")) * y, y, point=unsigned_infinity).subs(c1=1)
+    assert has_series(sol.evaluate(-2, 20, expand=(eps, 4)), exp((eps + q("1/3")) * (log(2) + pi * I)), 4, 20, 0)
+
+
+def test_a_start_that_a_value_spells_in_another_way():
+    L = A.first_order_system([[(eps - 1) * (2 * x - 1) / (x**2 - x - 1)]])
+    value = (x - (1 + sqrt(5)) / 2) ** (eps - 1) * sqrt(5) ** (eps - 1)
+    assert has_series(L.transport([value], [golden_ratio, 3], 20, (eps, 2))[0], exp((eps - 1) * log(5)), 2, 20)
+
+
+@pytest.mark.parametrize("value", [1 / (x - 1), log(x - 1), (x - 1) ** eps], ids=str)
+def test_a_singular_value_at_an_ordinary_point(value):
+    with pytest.raises(ValueError, match="ordinary point, but the value.*of component 0 is singular"):
+        LOGARITHM.transport([value, 0], [1, 2], 10, (eps, 2))
+
+
+def test_an_unknown_order_ends_a_list_and_a_huge_power_is_refused():
+    values = read_mathematica('{{1, Log[x], "?"}, {Log[x], Log[x]^2/2, "?", 7}}')
+    with pytest.warns(UserWarning, match=r"only up to O\(eps\^2\)"):
+        assert has_series(LOGARITHM.transport(values, [0, 2], 20, (eps, 4))[1], log(2) + eps * log(2) ** 2 / 2, 2, 20)
+    with pytest.raises(ValueError, match="finite sum"):
+        LOGARITHM.transport([(1 + x) ** 1000, 0], [0, 2], 20, (eps, 2))

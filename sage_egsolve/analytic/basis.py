@@ -221,6 +221,9 @@ class AnalyticBasis(GaugedBasis):
             )
         return found
 
+    def growth(self) -> list[int]:
+        return [0] * len(self._by_class)
+
     def endings(self, derivative: int, bits: int, limits: Limits) -> tuple[list[tuple[Member, LogSeries]], BallMatrix]:
         identity = ball_matrix(bits, len(self._by_class), len(self._by_class), 1)
         values = (self._unknowns.of(member.owner.value(member.leading)) for member in self._by_class)

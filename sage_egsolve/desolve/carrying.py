@@ -98,9 +98,11 @@ class Carrier(Results):
         start, first = path[0], next((place for place in path if isinstance(place, Point)), None)
         is_unsigned = isinstance(start, End) and not start.side and whole.system.knows_its_poles
         if is_unsigned and first and first.real_sign < 0 and not first.imag_sign:
-            count = max((part.log_count for part in columns[0]), default=1)
-            return [partial(_across_the_cut, germ, count) for germ in germs]
+            return [partial(_across_the_cut, germ, self._log_count(whole, columns[0])) for germ in germs]
         return germs
+
+    def _log_count(self, whole: Homogeneous, parts: Column) -> int:
+        return max((part.log_count for part in parts), default=1)
 
     def _planned(
         self,

@@ -4,6 +4,7 @@ import operator
 from collections.abc import Iterator
 from contextlib import suppress
 
+from sage.functions.hyperbolic import cosh, sinh
 from sage.functions.trig import cos, sin
 from sage.symbolic.operators import mul_vararg
 
@@ -18,7 +19,9 @@ _SINGULAR_AT = {
     **dict.fromkeys(("cot", "csc"), sin),
     **dict.fromkeys(("arcsin", "arccos", "arctanh", "arccosh", "arccoth"), lambda z: z**2 - 1),
     **dict.fromkeys(("arctan", "arccot", "arcsinh"), lambda z: z**2 + 1),
-    **dict.fromkeys(("log", "abs", "coth", "csch"), lambda z: z),
+    **dict.fromkeys(("tanh", "sech"), cosh),
+    **dict.fromkeys(("coth", "csch"), sinh),
+    **dict.fromkeys(("log", "abs"), lambda z: z),
 }
 
 

@@ -13,6 +13,7 @@ from ..arithmetic.atoms import rational_value
 from ..errors import RankError, plain_errors
 from ..evaluation.request import Evaluation
 from ..expressions.deciding import integer_value, is_zero
+from ..expressions.floats import rebuilt
 from ..expressions.found_constants import found_constants
 from ..expressions.given_balls import has_members, with_members
 from ..expressions.linear_forms import LinearForm
@@ -22,13 +23,14 @@ from ..numerics.bases import Coefficients
 from ..numerics.germs import exponential_in_balls
 from ..numerics.points import read_point
 from ..numerics.transitions import geometry_of
-from ..orders.laurent import laurent_series
-from ..orders.moving import require_away
+from ..orders.laurent import at_zero, laurent_series, off_the_pole
+from ..orders.moving import function_meets, refusal, require_away
 from ..orders.potentials import potentials
 from ..orders.results import allow_orders, as_series
 from ..sage_types import Ball, Expression, SageSeries, Scalar
 from .carrying import Carrier, Column
 from .critical import critical
+from .homogeneous import Homogeneous
 from .problem import Problem
 from .solving import Solved
 from .specialising import free_constants, parameter_names
@@ -52,12 +54,23 @@ def _vanishing(function: Expression, parameter: Expression) -> int:
 
 
 def _at_zero(function: Expression, parameter: Expression) -> Expression:
-    try:
-        if not (value := function.subs({parameter: 0})).is_infinity():
-            return value
-    except (ValueError, ZeroDivisionError, RuntimeError):
-        pass
-    raise ValueError(f"{function} has no Taylor series at {parameter} = 0")
+    if (value := at_zero(function, parameter)) is None:
+        raise ValueError(f"{function} has no Taylor series at {parameter} = 0")
+    return value
+
+
+def _is_a_zero(function: Expression, variable: Expression, point: Expression) -> bool:
+    value = at_zero(function.subs({variable: variable + point}), variable)
+    return value is not None and is_zero(value)
+
+
+def _with_plain_poles(function: Expression, parameter: Expression) -> Expression:
+    """Those of Γ and ψ become denominators."""
+    if function.operator() is None or not function.has(parameter):
+        return function
+    if (other := off_the_pole(function, parameter)) is not None:
+        return other
+    return rebuilt(function, [_with_plain_poles(own, parameter) for own in function.operands()])
 
 
 def _terms(coefficient: Expression, parameter: Expression, stop: int) -> dict[int, Expression]:
@@ -88,6 +101,10 @@ class _OrdersCarrier(Carrier):
     ) -> None:
         super().__init__(problem, meanings)
         self._parameter, self._firsts, self._count = parameter, firsts, count
+
+    def _log_count(self, whole: Homogeneous, parts: Column) -> int:
+        """Each order of an exponent brings a further one."""
+        return int(whole.system.size)
 
     def _whole_coefficient(self, parts: Column, exponent: Expression, power: int, j: int) -> Expression:
         """t^λ is t^λ(0)·Σ δ^m·log(t)^m/m!, where δ vanishes with the parameter."""
@@ -157,7 +174,10 @@ class _Expansion:
             )
         known = {s: with_members(value) for s, value in problem.balls.items()} | solved.found.constants
         self._parts = [replace(part, weights=[w.subs(known) for w in part.weights]) for part in solved.parts]
-        self._forms = [{key: c for key, c in form.items() if not c.is_trivial_zero()} for form in problem.forms]
+        self._forms = [
+            {key: _with_plain_poles(c, parameter) for key, c in form.items() if not c.is_trivial_zero()}
+            for form in problem.forms
+        ]
         self._orders = [{key: _order(c, parameter) for key, c in form.items()} for form in self._forms]
         self._shifts = self._column_shifts()
         self._lowest = [min(n + self._shifts[key[0]] for key, n in own.items() if key) for own in self._orders]
@@ -184,7 +204,7 @@ class _Expansion:
         if size != len(first_order(problem.forms, x).states):
             raise ValueError(
                 f"the equations lose solutions at {self._parameter} = 0, as in a singular perturbation, "
-                "so these have no Laurent series"
+                "and so cannot be expanded; for Y' = M*Y, transport() looks for a gauge that mends this"
             )
 
     def _require_away(self, request: Evaluation) -> None:
@@ -192,18 +212,20 @@ class _Expansion:
         factors = (f for own in critical(problem.forms, x).products for f in own if f.has(p))
         way = [read_point(z) for z in request.way_from(problem.point)]
         for factor in factors:
-            limit = _terms(factor, p, _order(factor, p) + 1)[_order(factor, p)]
-            coefficients = [rational_value(c) for c in limit.list(x)] if factor.is_polynomial(x) else [None]
+            limit = _terms(factor, p, _order(factor, p) + 1)[_order(factor, p)].expand()
+            degree = int(factor.expand().degree(x)) if factor.is_polynomial(x) else None
+            coefficients = [None] if degree is None else [rational_value(SR(c)) for c in limit.list(x)]
             for z in request.points:
-                if None not in coefficients:
-                    with geometry_of(path := [*way, read_point(z)]):
-                        require_away(
-                            str(factor), str(p), QQ[str(x)](coefficients), int(factor.expand().degree(x)), path
-                        )
-                elif any(not own.is_infinity() and is_zero(limit.subs({x: own})) for own in (problem.point, SR(z))):
-                    raise ValueError(
-                        f"the singular point where {factor} vanishes moves with {p}, and meets an end of the path for {p} = 0"
-                    )
+                with geometry_of(path := [*way, read_point(z)]):
+                    if degree is not None and None not in coefficients:
+                        require_away(str(factor), str(p), QQ[str(x)](coefficients), degree, path)
+                        continue
+                    for end in (problem.point, SR(z)):
+                        is_lost = degree is not None and len(coefficients) <= degree
+                        if is_lost if end.is_infinity() else _is_a_zero(limit, x, end):
+                            raise refusal(str(factor), str(p), end)
+                    if place := function_meets(limit, x, path):
+                        raise refusal(str(factor), str(p), place)
 
     def _equations(self, first: int, count: int, is_forced: bool = True) -> list[LinearForm]:
         size, found = len(self._forms), [LinearForm() for _ in range(count * len(self._forms))]

@@ -1,5 +1,6 @@
 """Arithmetic and functions, which refuse what Sage would not finish."""
 
+import operator
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -61,6 +62,25 @@ def reciprocal(formula: Formula) -> Formula:
     return Formula(~formula.value, formula.size)
 
 
+def _principal(base: Expression, exponent: Expression) -> Expression:
+    """Sage takes sqrt(1/z) for 1/sqrt(z), even if it is held, and exp(w)^r for exp(r·w)."""
+    value = base**exponent
+    if exponent.is_integer():
+        return value
+    factors = [own for own in (base.operands() if base.operator() is mul_vararg else [base]) if not own.is_numeric()]
+    if len(factors) != 1:
+        return value
+    (factor,), operands = factors, factors[0].operands()
+    if factor.operator() == exp and not factor.variables() and not operands[0].is_real() and not exponent.variables():
+        raise ValueError("write this power of a complex exponential as one exponential")
+    if factor.operator() is operator.pow and (operands[1] + 1).is_trivial_zero() and not operands[0].is_positive():
+        z = operands[0]
+        if value.is_trivially_equal((base * z) ** exponent * z**-exponent):
+            # The further factor is 1 off the cut.
+            return value * exp(exponent * (log(factor) + log(z)))
+    return value
+
+
 def power(base: Formula, exponent: Formula) -> Formula:
     magnitude = _magnitude(exponent.value, _LARGEST_EXPONENT, "the exponent")
     is_plain = exponent.value.is_numeric()
@@ -71,7 +91,7 @@ def power(base: Formula, exponent: Formula) -> Formula:
         raise ValueError("the number under this root is too large")
     if _is_zero(base.value) and is_plain and not exponent.value.pyobject().real() > 0:
         raise ValueError("this power of zero is not defined")
-    return Formula(_finite(base.value**exponent.value), size)
+    return Formula(_finite(_principal(base.value, exponent.value)), size)
 
 
 def _special(function: Callable[..., Expression]) -> Callable[..., Formula]:

@@ -84,6 +84,8 @@ class _Simplification:
     def at_infinity(self) -> None:
         """The algorithm of Mulders and Storjohann, on the columns of the matrix that gives the best lattice there."""
         entries, size = self.numerators.list(), self.numerators.nrows()
+        if not any(entries):
+            return
         degree = max(self.denominator.degree(), *(p.degree() + 1 for p in entries))
         moved, unit = mapped(self.numerators, [-p.reverse(degree - 1) for p in entries]), self.denominator.reverse()
         gauged = Gauged.of(moved, unit, int(degree - self.denominator.degree())).lowered()

@@ -4,8 +4,10 @@ import operator
 from dataclasses import dataclass
 from functools import reduce
 
+from sage.functions.gamma import gamma, psi
 from sage.rings.integer_ring import ZZ
 from sage.symbolic.operators import add_vararg, mul_vararg
+from sage.symbolic.ring import SR
 
 from ..analytic.nodes import Evaluator, Node, Singular
 from ..analytic.translation import QUOTIENTS, Remembered, call, elementary, name_of, require_last_argument, rewritten
@@ -52,6 +54,35 @@ class Laurent:
         return Laurent.of(self.polynomial._mul_trunc_(other.polynomial, max(stop - start, 1)), start, stop)
 
 
+def at_zero(expression: Expression, parameter: Expression) -> Expression | None:
+    """``None`` where Sage meets a pole, although that may cancel."""
+    try:
+        value = expression.subs({parameter: 0})
+    except (ValueError, ZeroDivisionError, RuntimeError):
+        return None
+    return None if value.is_infinity() else value
+
+
+def _integer_at_zero(expression: Expression, parameter: Expression) -> int | None:
+    value = None if (own := at_zero(expression, parameter)) is None else rational_value(own)
+    return int(value) if value is not None and value in ZZ else None
+
+
+def off_the_pole(call: Expression, parameter: Expression) -> Expression | None:
+    """Γ or ψ at an argument that tends to a pole, by the same at one that tends to 1."""
+    name, operands = name_of(call), call.operands()
+    if name != "psi" and (name != "gamma" or operands[1:]):
+        return None
+    z, index = operands[-1], rational_value(operands[0]) if operands[1:] else ZZ.zero()
+    pole = _integer_at_zero(z, parameter)
+    if pole is None or not -_HIGHEST_POLE_OF_GAMMA <= pole <= 0 or index is None or index not in ZZ or index < 0:
+        return None
+    steps = [z + k for k in range(1 - pole)]
+    if name == "gamma":
+        return gamma(z + len(steps)) / SR.one().mul(*steps)
+    return psi(*operands[:-1], z + len(steps)) + ZZ(index).factorial() * sum((-own) ** (-index - 1) for own in steps)
+
+
 class _TooShort(Exception):
     pass
 
@@ -89,10 +120,8 @@ class _Expander(Remembered):
         return Laurent(series.polynomial.inverse_series_trunc(length), -series.start, length - series.start)
 
     def _vanishes(self, expression: Expression, order: int) -> bool:
-        try:
-            return order >= 0 and is_zero(expression.diff(self._parameter, order).subs({self._parameter: 0}))
-        except (ValueError, ZeroDivisionError):
-            return False
+        value = at_zero(expression.diff(self._parameter, order), self._parameter) if order >= 0 else None
+        return value is not None and is_zero(value)
 
     def _applied(self, source: Expression, name: str | None, argument: Laurent) -> Laurent:
         if argument.stop <= 0:
@@ -112,7 +141,10 @@ class _Expander(Remembered):
         if series.start or series.polynomial[0].contains_zero():
             raise _TooShort if series.start >= series.stop else self._refusal(source)
         unit = Laurent(series.polynomial * ~series.polynomial[0], 0, series.stop)
-        return self._applied(source, "log", unit) + self(base.subs({self._parameter: 0}).log())
+        # The exact number tells on which side of the cut it lies.
+        if (first := at_zero(base, self._parameter)) is not None:
+            return self._applied(source, "log", unit) + self(first.log())
+        return self._applied(source, "log", unit) + Laurent.of(self._ring([series.polynomial[0].log()]), 0, series.stop)
 
     def _power(self, expression: Expression, base: Expression, exponent: Expression) -> Laurent:
         if (whole := rational_value(exponent)) is None or whole not in ZZ:
@@ -124,12 +156,11 @@ class _Expander(Remembered):
         assert total is not None
         return total
 
-    def _gamma(self, expression: Expression, argument: Expression) -> Laurent:
-        pole = rational_value(argument.subs({self._parameter: 0}))
-        if pole is None or pole not in ZZ or pole > 0 or pole < -_HIGHEST_POLE_OF_GAMMA:
-            return self._applied(expression, None, self(argument))
-        factors = (self._reciprocal(argument + k, self(argument + k)) for k in range(1 - int(pole)))
-        return reduce(operator.mul, factors, self._applied(expression, None, self(argument + 1 - pole)))
+    def _zeta_at_its_pole(self, offset: Expression) -> Laurent:
+        if (series := self(offset).starting(1)).stop <= 1:
+            raise _TooShort
+        regular = (1 + series.polynomial.shift(series.start))._zeta_series(series.stop, 1, True)
+        return self._reciprocal(offset, series) + Laurent.of(regular, 0, series.stop)
 
     def _expanded(self, expression: Expression) -> Laurent:
         if not expression.has(self._parameter):
@@ -141,14 +172,17 @@ class _Expander(Remembered):
             return reduce(operator.add if operation is add_vararg else operator.mul, map(self, operands))
         if operation is operator.pow:
             return self._power(expression, *operands)
-        if (other := rewritten(expression)) is not None:
-            return self(other)
+        for other in (rewritten(expression), off_the_pole(expression, self._parameter)):
+            if other is not None:
+                return self(other)
+        if name == "beta":
+            return self(gamma(operands[0]) * gamma(operands[1]) / gamma(operands[0] + operands[1]))
         require_last_argument(expression, self._parameter)
         if name == "log":
             return self._logarithm(expression, operands[0])
-        if name == "gamma" and not operands[1:]:
-            return self._gamma(expression, operands[0])
-        if name in QUOTIENTS and not operands[1:]:
+        if name == "zeta" and _integer_at_zero(operands[0], self._parameter) == 1:
+            return self._zeta_at_its_pole(operands[0] - 1)
+        if name in QUOTIENTS and name != "gamma" and not operands[1:]:
             above, below = QUOTIENTS[name]
             inverse = self._reciprocal(
                 getattr(operands[0], below)(), self._applied(expression, below, self(operands[0]))

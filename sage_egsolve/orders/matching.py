@@ -94,8 +94,10 @@ class _Class:
     def open_term(self) -> str:
         """One of a solution that no condition sees."""
         for doublings in count():
-            terms = list(self._terms(self.owner.highest + 2**doublings))
-            if found := [key for own in self.kernel for key in _combination(own, terms)]:
+            terms = list(self._terms(stop := self.owner.lowest + 2**doublings))
+            found = [key for own in self.kernel for key in _combination(own, terms)]
+            # Late terms are costly, and needless once one of the first block is found.
+            if any(not key[3] or stop > self.owner.highest for key in found):
                 n, log, i, block = min(found, key=lambda key: (key[3], key[0], -key[1], key[2]))
                 return self._frame.name(self.root + n, log, i, block)
         raise AssertionError

@@ -2,15 +2,31 @@
 
 from itertools import pairwise
 
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
+
+from ..analytic.covering import first_obstacle, obstacle_at, spelled
+from ..analytic.translation import Translator
+from ..arithmetic.enclosures import ball
 from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series
 from ..local.problem import LocalProblem
 from ..numerics.matrices import BOUNDS
 from ..numerics.paths import far_point, poles_between
-from ..numerics.points import End, Point
+from ..numerics.points import End, Point, along
 from ..numerics.rational import RationalSystem
 from ..recurrence.terms import Terms
-from ..sage_types import Polynomial
+from ..sage_types import Bound, Expression, Polynomial
+
+_BITS = 256
+_LENGTH_OF_A_RAY = 64
+_MARGIN = QQ(2) ** -30
+
+
+def _with_far_points(points: list[Point], path: list[Point | End], reach: Bound) -> list[Point]:
+    ends = ((points[0], path[0]), (points[-1], path[-1]))
+    before, after = ([far_point(near, end, reach)] if isinstance(end, End) else [] for near, end in ends)
+    return [*before, *points, *after]
 
 
 def meets(limit: Polynomial, path: list[Point | End]) -> object | None:
@@ -20,18 +36,39 @@ def meets(limit: Polynomial, path: list[Point | End]) -> object | None:
     functions = functions_over(limit.base_ring(), limit.variable_name())
     system = RationalSystem(LocalProblem(Terms(functions, [{0: (Series(functions.gen()), Series(functions(limit)))}])))
     points = [place for place in path if isinstance(place, Point)] or [Point.of(0)]
-    for place, is_end in ((path[0], False), (path[-1], True)):
-        if isinstance(place, End):
-            points.insert(len(points) * is_end, far_point(points[-is_end], place, 2 * (system.modulus or BOUNDS.one())))
+    points = _with_far_points(points, path, 2 * (system.modulus or BOUNDS.one()))
     segments = (poles_between(system, a, b) for a, b in pairwise(points) if not (a - b).is_zero)
     return next(filter(None, (*map(system.pole_at, points), *(pole for own in segments for pole in own))), None)
+
+
+def function_meets(limit: Expression, variable: Expression, path: list[Point | End]) -> str | None:
+    """A zero on the path, between its ends. On a ray only that of a polynomial is sure to be found."""
+    if not limit.has(variable):
+        return None
+    points = [place for place in path if isinstance(place, Point)] or [Point.of(0)]
+    if limit.is_polynomial(variable):
+        *sizes, lead = (BOUNDS(abs(ball(SR(c), _BITS))) for c in limit.expand().list(variable))
+        reach = 2 + sum(sizes) / lead
+    else:
+        reach = _LENGTH_OF_A_RAY + points[0].length.max(points[-1].length)
+    points, translated = _with_far_points(points, path, reach), Translator(variable)
+    for a, b in ((a, b) for a, b in pairwise(points) if not (a - b).is_zero):
+        # An end may be a fixed singular point.
+        ends = (along(p, q, _MARGIN) if obstacle_at([translated(limit)], p) else p for p, q in ((a, b), (b, a)))
+        if found := first_obstacle([translated(~limit)], *ends):
+            return spelled(found[0])
+    return None
+
+
+def refusal(name: str, parameter: str, place: object) -> ValueError:
+    return ValueError(
+        f"the singular point where {name} vanishes moves with {parameter}, and meets the path or one of its ends at {place} "
+        f"for {parameter} = 0, so the solution has no expansion there; move the path"
+    )
 
 
 def require_away(name: str, parameter: str, limit: Polynomial, degree: int, path: list[Point | End]) -> None:
     """The zeros of a polynomial of that ``degree`` move, and tend to those of ``limit``, or to infinity."""
     is_lost = limit.degree() < degree and any(isinstance(place, End) for place in path)
     if place := "Infinity" if is_lost else meets(limit, path):
-        raise ValueError(
-            f"the singular point where {name} vanishes moves with {parameter}, and meets the path or one of its ends at {place} "
-            f"for {parameter} = 0, so the solution has no expansion there; move the path"
-        )
+        raise refusal(name, parameter, place)

@@ -1,5 +1,6 @@
 """The solution of Y' = M·Y with given values at the start of a path, at its end."""
 
+import operator
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -74,6 +75,21 @@ def _spelled(point: Point) -> Expression:
     return Meanings()(point.exact) if point.expression is None else point.expression
 
 
+def _at(value: Value, point: dict[Expression, Expression], component: int) -> Value:
+    with suppress(ValueError, ZeroDivisionError, RuntimeError):
+        if not _is_undefined(exact := value.exact.subs(point)):
+            return replace(value, exact=exact)
+    raise ValueError(
+        f"the start is an ordinary point, but the value {value.exact} of component {component} is singular there"
+    )
+
+
+def _is_undefined(constant: Expression) -> bool:
+    operands = constant.operands()
+    is_power_of_zero = constant.operator() is operator.pow and operands[0].is_trivial_zero()
+    return is_power_of_zero or constant.is_infinity() or any(map(_is_undefined, operands))
+
+
 class _Transport:
     def __init__(
         self,
@@ -102,7 +118,7 @@ class _Transport:
             raise ValueError(
                 f"the values leave the solution open: at the ordinary point {place}, component {missing[0]} needs one too"
             )
-        values = [value.mapped(at) for value in self._values if value]
+        values = [_at(value, at, i) for i, value in enumerate(self._values) if value]
         names = {str(self._variable): at[self._variable], str(family.ring.gen(1)): self._parameter}
         back = {key: Meanings(names)(c) for key, c in family.back.items()}
         given = [
@@ -145,7 +161,9 @@ class _Transport:
         family, limits, (formulas, name) = self._family, self._goal.limits, self._formulas()
         given = Asymptotics(self._values, formulas, self._parameter)
         known = given.coefficients(self._stop + max(family.shifts), _FIRST_BITS)
-        lowest = min([self._stop - 1, *(key[3] - family.shifts[key[2]] for key in known)])
+        # What a short value leaves out may come before all that is given.
+        ends = (own.stop - shift for own, shift in zip(self._values, family.shifts) if own and own.stop is not None)
+        lowest = min([self._stop - 1, *ends, *(key[3] - family.shifts[key[2]] for key in known)])
 
         def matching(first: int, count: int, own: Asymptotics) -> Matching:
             basis = self._journey(orders := self._orders(count)).start.basis

@@ -2,16 +2,20 @@
 
 import operator
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from itertools import takewhile
 from math import comb
 
 from sage.rings.infinity import infinity
+from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 from sage.symbolic.constants import I, pi
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
-from ..arithmetic.atoms import rational_value
+from ..arithmetic.atoms import is_small_algebraic, rational_value
 from ..arithmetic.enclosures import balls, only_integer
+from ..expressions.deciding import is_zero
 from ..expressions.decimals import read_decimal
 from ..expressions.floats import has_floats, rebuilt
 from ..expressions.given_balls import member_for, with_members
@@ -19,10 +23,11 @@ from ..expressions.linear_forms import operands_of
 from ..expressions.user_numbers import Reader
 from ..local.log_series import is_sequence
 from ..numerics.points import Point, read_point
-from ..sage_types import Argument, Expression
+from ..sage_types import Argument, Ball, Expression
+from .laurent import laurent_series
 
 _BITS = 128
-_LONGEST_POWER = 1000
+_MOST_PRODUCTS = 10**5
 
 
 @dataclass(frozen=True)
@@ -33,48 +38,106 @@ class Value:
     rounded: Expression | None
     stop: int | None
 
-    def mapped(self, values: dict[Expression, Expression]) -> "Value":
-        return replace(
-            self, exact=self.exact.subs(values), rounded=None if self.rounded is None else self.rounded.subs(values)
-        )
+
+def _rounding(number: Argument, is_machine: bool) -> Ball:
+    """One unit of the last digit. Only a literal remembers the zeros at its end; 2.0 has at least one."""
+    read = read_decimal(number, is_machine)
+    if getattr(number, "base", None) == 10:
+        unit = QQ(10) ** int(Decimal(number.literal).as_tuple().exponent)
+    else:
+        unit = read.unit / 10 if read.digits == 1 and read.unit >= 1 else read.unit
+    field = balls(max(53, number.prec()) + _BITS).base()
+    return field(read.exact).add_error(field(unit if read.spelled else 0))
 
 
-def _with_roundings(expression: Expression) -> Expression:
-    if not has_floats(expression):
-        return expression
-    if not expression.is_numeric():
-        return rebuilt(expression, list(map(_with_roundings, expression.operands())))
-    if hasattr(number := expression.pyobject(), "diameter"):
-        return with_members(expression)
-    is_machine = not hasattr(number, "prec")
-    number = balls(53)(number).mid() if is_machine else number
-    parts = [
-        read_decimal(own, is_machine)
-        for own in ((number, 0 * number) if hasattr(number, "sign") else (number.real(), number.imag()))
-    ]
-    field = balls(max(53, number.prec()) + _BITS)
-    return member_for(
-        field(*(field.base()(part.exact).add_error(field.base()(part.unit if part.spelled else 0)) for part in parts))
-    )
+class _Roundings:
+    """Each float becomes the ball of its rounding, unless it fixes the form of a term: an exponent, a point, a pole."""
+
+    def __init__(self, variable: Expression, parameter: Expression | None) -> None:
+        self._variable, self._parameter = variable, parameter
+
+    def _exact(self, expression: Expression) -> Expression:
+        return with_members(Reader().expression(expression, "a value", True))
+
+    def _number(self, expression: Expression) -> Expression:
+        if hasattr(number := expression.pyobject(), "diameter"):
+            return with_members(expression)
+        is_machine = not hasattr(number, "prec")
+        number = balls(53)(number).mid() if is_machine else number
+        own = (number, 0 * number) if hasattr(number, "sign") else (number.real(), number.imag())
+        real, imag = (_rounding(part, is_machine) for part in own)
+        return member_for(balls(real.parent().precision())(real, imag))
+
+    def _exponent(self, exponent: Expression) -> Expression:
+        exact, zero = self._exact(exponent), {} if self._parameter is None else {self._parameter: 0}
+        try:
+            return (rounded := self(exponent)) - rounded.subs(zero) + exact.subs(zero)
+        except (ValueError, ZeroDivisionError, RuntimeError):
+            return exact
+
+    def _has_series(self, constant: Expression) -> bool:
+        try:
+            laurent_series([constant], SR.symbol() if self._parameter is None else self._parameter, 1, _BITS)
+        except ValueError:
+            return False
+        return True
+
+    def _base(self, base: Expression) -> Expression:
+        def factor(c: Expression) -> Expression:
+            return own if not c.has(self._variable) and self._has_series(~(own := self(c))) else self._exact(c)
+
+        return SR.one().mul(*map(factor, operands_of(base, mul_vararg)))
+
+    def __call__(self, expression: Expression) -> Expression:
+        if not has_floats(expression):
+            return expression
+        if expression.is_numeric():
+            return self._number(expression)
+        operation, operands = expression.operator(), expression.operands()
+        is_power = operation is operator.pow
+        if operation in (add_vararg, mul_vararg) or (is_power and operands[1].is_integer() and operands[1] > 0):
+            return rebuilt(expression, list(map(self, operands)))
+        if not expression.has(self._variable):
+            rounded = rebuilt(expression, list(map(self, operands)))
+            return rounded if self._has_series(rounded) else self._exact(expression)
+        if is_power or str(operation) == "log":
+            return rebuilt(expression, [self._base(operands[0]), *map(self._exponent, operands[1:])])
+        return self._exact(expression)
+
+
+def _has_order(expression: Expression) -> bool:
+    return str(expression.operator()) == "Order" or any(map(_has_order, expression.operands()))
+
+
+def _stop_of(term: Expression, parameter: Expression) -> int | None:
+    """That of O(parameter^n)."""
+    if str(term.operator()) != "Order":
+        return None
+    (size,) = term.operands()
+    power = rational_value((parameter * size.diff(parameter) / size).normalize())
+    is_plain = all(own.is_trivially_equal(parameter) for own in size.variables())
+    return int(power) if is_plain and power is not None and power.is_integral() else None
 
 
 def _terms_of(given: Argument, parameter: Expression | None) -> tuple[dict[int, Argument], int | None]:
     """By the power of the parameter."""
     is_series = hasattr(given, "prec") and hasattr(given, "exponents")
-    if parameter is None and (is_series or is_sequence(given)):
+    if parameter is None and (is_sequence(given) or (is_series and given.prec() is not infinity)):
         raise TypeError(
             f"a value can be a series, or the list of its coefficients, only with expand=; not so {given!r}"
         )
     if is_sequence(given):
-        return dict(enumerate(given)), len(given)
+        known = list(takewhile(lambda c: c is not None, given))
+        return dict(enumerate(known)), len(known)
     if is_series and given.parent().variable_names() == (str(parameter),):
-        return {int(k): given[k] for k in given.exponents()}, None if given.prec() is infinity else int(given.prec())
-    summands = operands_of(given, add_vararg) if parent(given) is SR and parameter is not None else []
-    if orders := [own.operands()[0] for own in summands if str(own.operator()) == "Order"]:
-        if any(own.variables() != (parameter,) for own in orders):
-            raise ValueError(f"only the parameter {parameter} may stand in an O-term, not so in {given}")
-        known = SR.zero().add(*(own for own in summands if str(own.operator()) != "Order"))
-        return {0: known}, min(int(own.degree(parameter)) for own in orders)
+        # Sage's exponents() leaves out each ball that contains 0.
+        coefficients = given.list()
+        start = int(given.valuation()) if coefficients and hasattr(given, "valuation_zero_part") else 0
+        return dict(enumerate(coefficients, start)), None if given.prec() is infinity else int(given.prec())
+    if parent(given) is SR and parameter is not None:
+        summands = [(own, _stop_of(own, parameter)) for own in operands_of(given, add_vararg)]
+        if stops := [stop for _, stop in summands if stop is not None]:
+            return {0: SR.zero().add(*(own for own, stop in summands if stop is None))}, min(stops)
     return {0: given}, None
 
 
@@ -88,7 +151,11 @@ def read_values(values: Argument, size: int, variable: Expression, parameter: Ex
             continue
         terms, stop = _terms_of(given, parameter)
         exact = {k: with_members(reader.expression(c, f"the value of component {i}", True)) for k, c in terms.items()}
-        rounded = {k: _with_roundings(SR(c)) for k, c in terms.items()}
+        if any(map(_has_order, exact.values())):
+            raise ValueError(
+                f"an O-term must be a summand of the whole value, with a power of the parameter in it; not so in {given}"
+            )
+        rounded = {k: _Roundings(variable, parameter)(SR(c)) for k, c in terms.items()}
         total, rough = (
             SR.zero().add(*(c * SR(parameter) ** k if k else c for k, c in own.items())) for own in (exact, rounded)
         )
@@ -108,6 +175,11 @@ class Term:
     log: int
 
 
+def _vanishes(factor: Expression) -> bool:
+    """The start may be spelled in another way in a value."""
+    return bool(factor.is_trivial_zero()) or (is_small_algebraic(factor) and is_zero(factor))
+
+
 class Formulas:
     """Finite sums of terms in the local variable t. The ``variable`` is ``place``, and t leaves 0 towards ``direction``."""
 
@@ -125,11 +197,11 @@ class Formulas:
 
     def _logarithm(self, base: Expression) -> tuple[Expression, Expression]:
         """The principal one on the path, as a constant and the factor of log(t)."""
-        local = base.subs({self._variable: self._place}).normalize()
-        power = rational_value((self._t * local.diff(self._t) / local).normalize())
+        terms = self._terms(base)
+        power = rational_value(terms[0].exponent) if len(terms) == 1 and not terms[0].log else None
         if power is None or not power.is_integral():
             raise NotImplementedError(base)
-        constant = local.subs({self._t: 1})
+        constant = terms[0].factor
         if constant.variables() or not isinstance(factor := read_point(constant), Point):
             raise NotImplementedError(base)
         value = factor
@@ -159,7 +231,7 @@ class Formulas:
             return [Term(c, SR(power), 0) for c, power in parts]
         if operation is add_vararg:
             found = self._product([term for own in operands for term in self._terms(own)], [Term(one, zero, 0)])
-            return [term for term in found if not term.factor.is_trivial_zero()]
+            return [term for term in found if not _vanishes(term.factor)]
         if operation is mul_vararg:
             total = [Term(one, zero, 0)]
             for own in operands:
@@ -183,7 +255,7 @@ class Formulas:
     def _whole_power(self, source: Expression, terms: list[Term], count: int) -> list[Term]:
         if len(terms) == 1 and (count > 0 or not terms[0].log):
             return [Term(terms[0].factor ** count, terms[0].exponent * count, terms[0].log * count)]
-        if not 0 < count <= _LONGEST_POWER or comb(count + len(terms), count) > _LONGEST_POWER**2:
+        if count <= 0 or len(terms) * comb(count + len(terms), len(terms)) > _MOST_PRODUCTS:
             raise NotImplementedError(source)
         total = terms
         for _ in range(count - 1):
