@@ -198,8 +198,8 @@ def test_a_float_between_two_singular_points_is_neither():
 
 
 def test_conditions_at_floats_that_print_alike():
-    with pytest.raises(ValueError, match="boundary conditions"):
-        desolve_series(y.diff(x, 2), y, ics={y.subs(x=1.0): 0, y.diff(x).subs(x=typed("1.000000000000001")): 1})
+    sol = desolve_series(y.diff(x, 2) == 2, y, ics={y.subs(x=1.0): 0, y.diff(x).subs(x=typed("1.000000000000001")): 1})
+    assert holds(sol.evaluate(2, 30), 2 - 2 / QQ(10) ** 15, 30)
 
 
 def test_w5():

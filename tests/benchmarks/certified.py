@@ -12,7 +12,7 @@ from sage.all import QQ
 
 from .balls import digits_of
 from .jobs import peer_algebra
-from .large import warm_up, warming_equation
+from .release import warm_up, warming_equation
 from .row import NO_PEER, Row, after
 from .runs import fresh_run, in_child
 

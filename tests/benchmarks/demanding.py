@@ -8,7 +8,7 @@ import enclosing
 import research
 import systems
 
-from . import balls, jobs, large, numerics
+from . import balls, jobs, large, numerics, release
 from .certified import against_itself, against_peer, alone, peer_monodromy
 from .gallery import example
 from .row import Row, after
@@ -57,9 +57,9 @@ def _example_row(name, module, word, digits):
 def _release_row(name, work, least):
     return Row(
         f"{name}-path", f"{name} {work}, eps = 1/101, 30 digits", "the release",
-        after(large.warm_up, partial(large.transition, name, 30)), partial(large.by_release, name, 30),
+        after(release.warm_up, partial(large.transition, name, 30)), partial(large.by_release, name, 30),
         lambda ours, theirs: balls.digits_of(ours) >= 30 and balls.overlap(ours, theirs), least, 100,
-        missing=research.MISSING or large.NO_RELEASE, times_itself=True, is_fresh=True,
+        missing=research.MISSING or release.NO_RELEASE, times_itself=True, is_fresh=True,
         prepare=partial(large.system, name), group="large",
     )  # fmt: skip
 

@@ -173,7 +173,11 @@ def summed(operator: BallOperator, exponent: Ball, first: list[Term], attempt: P
                 * (bounds.norm + (n + shift) * bounds.swing)
                 / room
             )
-            are_real = all(c.is_real() for own in total for c in own) and is_real(operator) and exponent.is_real()
+            are_real = (
+                all(c.is_real() for given in first for own in given for c in own)
+                and is_real(operator)
+                and exponent.is_real()
+            )
             errors = [exponent.parent().base().zero().add_error(rest * weight) for weight in bounds.weights]
             errors = [exponent.parent()(error, 0 if are_real else error) for error in errors]
             return [list(map(add, own, errors)) for own in total]
