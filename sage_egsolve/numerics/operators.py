@@ -1,13 +1,12 @@
 """Operators with exact polynomial coefficients, and the same on a disc, in balls."""
 
 from abc import ABC, abstractmethod
-from functools import cache
 
 from sage.arith.functions import lcm
-from sage.combinat.combinat import stirling_number1
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.enclosures import ball, balls
+from ..arithmetic.stirling import falling_factorial
 from ..sage_types import Polynomial
 from .engine.expansion import BallOperator
 from .matrices import polynomials
@@ -17,7 +16,6 @@ from .short import as_gaussian
 # column ↦ the coefficients of 1, d/dx, (d/dx)², ...
 ExactRow = dict[int, list[Polynomial]]
 
-_first_kind = cache(lambda k, e: int((-1) ** (k - e) * stirling_number1(k, e)))
 _CACHED = 8
 
 
@@ -63,7 +61,7 @@ class DiscOperator(ABC):
         operator = self.by_derivatives(centre, h, zeros, bits, accuracy)
         for entry in operator.values():
             for e in range(1, len(entry) - 1):
-                entry[e] = sum((entry[k] * _first_kind(k, e) for k in range(e + 1, len(entry))), entry[e])
+                entry[e] = sum((entry[k] * falling_factorial(k)[e] for k in range(e + 1, len(entry))), entry[e])
         return operator
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from sage.arith.misc import factorial
-from sage.combinat.combinat import stirling_number1, stirling_number2
+from sage.combinat.combinat import stirling_number2
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.extensions import Root
@@ -12,11 +12,11 @@ from ..arithmetic.fields import is_number_field
 from ..arithmetic.fractions import almost_coprime_fraction
 from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series, Source
+from ..arithmetic.stirling import falling_factorial
 from ..sage_types import FieldMap, Polynomial, Ring, Scalar
 from .equations import translated
 from .terms import Terms, trimmed
 
-_first_kind = cache(lambda k, e: (-1) ** (k - e) * stirling_number1(k, e))
 _second_kind = cache(stirling_number2)
 
 
@@ -33,7 +33,7 @@ def in_d(entry: Sequence[Series]) -> tuple[Series, ...]:
 def from_d(entry: Sequence[Series]) -> tuple[Series, ...]:
     """The inverse of :func:`in_d`: x^k·D^k = θ(θ - 1)···(θ - k + 1)."""
     powers = range(1, len(entry))
-    higher = (_total([entry[k].scaled(_first_kind(k, e), -k) for k in powers[e - 1 :]]) for e in powers)
+    higher = (_total([entry[k].scaled(falling_factorial(k)[e], -k) for k in powers[e - 1 :]]) for e in powers)
     return trimmed([*entry[:1], *higher])
 
 

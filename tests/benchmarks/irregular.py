@@ -25,7 +25,7 @@ def theirs(name, tolerance):
     from ore_algebra.analytic.stokes import stokes_dict
 
     D, x = jobs.peer_algebra()
-    return stokes_dict(EQUATIONS[name][1](x * D, x), tolerance)
+    return dict(stokes_dict(EQUATIONS[name][1](x * D, x), tolerance))
 
 
 def same_sizes(own, other):
