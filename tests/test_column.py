@@ -92,3 +92,10 @@ def test_a_long_wave_goes_to_all_solutions(monkeypatch):
     monkeypatch.setattr(walk, "stepped", None)
     found = A.first_order_system([[0, 1 + eps], [-1 - eps, 0]]).transport([0, 1], [0, 1000], 10, (eps, 2))
     assert holds(found[0][0], C(1000).sin(), 10) and holds(found[0][1], 1000 * C(1000).cos(), 10)
+
+
+@pytest.mark.parametrize("h", [q("1/2"), q("-1/2"), I / 2, q("-1/3") + I / 3])
+@pytest.mark.parametrize("power", [-5, 5])
+def test_an_error_on_a_solution_that_grows_or_falls(h, power):
+    (value, *_) = step(power / (x - 1), h, [C(1).add_error(q("1/1000")), C(0), C(0)], 60)
+    assert all((1 + own / 1000) * (1 - C(h)) ** power in value for own in (C(1, 1), C(-1, 1), C(1, -1)))

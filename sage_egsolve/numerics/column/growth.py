@@ -20,7 +20,7 @@ _NEGLIGIBLE = 4
 
 
 def _reciprocal(lead: Polynomial) -> tuple[Polynomial, Bound]:
-    """q and c, with |1/lead| ≤ c·|q| on the unit disc."""
+    """q and c, with |1/lead − q| ≤ (c − 1)·|q| on the unit disc."""
     for length in () if lead[0].contains_zero() else _LENGTHS:
         guess = lead.inverse_series_trunc(length)
         if (defect := norm(1 - lead * guess, BOUNDS.one())) < BOUNDS.one() >> _NEGLIGIBLE:
@@ -28,8 +28,15 @@ def _reciprocal(lead: Polynomial) -> tuple[Polynomial, Bound]:
     raise TooLong(2)
 
 
+def _largest(polynomial: Polynomial, factor: Bound, is_real_part: bool) -> Bound:
+    """On the unit disc, of its product with any number within ``factor`` − 1 of 1."""
+    first, rest = polynomial[0], norm(polynomial.shift(-1), BOUNDS.one())
+    whole = size(first) + rest
+    return BOUNDS(first.real()) + rest + (factor - 1) * whole if is_real_part else factor * whole
+
+
 class Growth:
-    """``around`` is the operator on the disc that has the step as its diameter. On the step, Y' = A·Y and |A| ≤ B."""
+    """``around`` is the operator on the disc that has the step as its diameter. B is that of the manual's Lemma 7."""
 
     def __init__(self, blocks: BlockRow, around: BallOperator) -> None:
         one, leads = BOUNDS.one(), [around[i, i][1] for i in range(blocks.size)]
@@ -39,7 +46,8 @@ class Growth:
         rows: list[dict[int, FloatingNumber]] = [{} for _ in range(blocks.size * blocks.count)]
         for (i, column), (p, *_) in around.items():
             (q, c), (shift, j) = reciprocals[i], blocks.columns[column]
-            bound = ABOVE((2 * c * norm(p * q, one)).upper())
+            # The entry has the factor τ, and the step is as long as two radii.
+            bound = ABOVE((2 * _largest(-(p * q).shift(-1), c, i == column)).max(0).upper())
             for k in range(shift, blocks.count):
                 rows[k * blocks.size + i][(k - shift) * blocks.size + j] = bound
         self._rows = [(list(row), list(row.values())) for row in rows]

@@ -13,7 +13,7 @@ from ..accuracy import Pass
 from ..engine import bound
 from ..engine.expansion import BallOperator
 from ..engine.rounding import fixed_operator, magnitude, row_factors
-from ..matrices import BOUNDS, Imprecise, common_precision
+from ..matrices import BOUNDS, Imprecise, common_precision, size
 from .blocks import BlockRow, OrdersSweep
 from .growth import ABOVE, Growth
 
@@ -35,9 +35,12 @@ class Column:
     def of(values: list[Ball], blocks: BlockRow) -> "Column":
         if not all(map(is_finite, values)):
             raise Imprecise
-        errors = [ABOVE(c.real().rad()) + ABOVE(c.imag().rad()) for c in values]
+        field = values[0].parent()
+        # An imaginary part that may be 0 joins the error, so that a real step stays cheap.
+        centres = [field(c.real().squash()) if c.imag().contains_zero() else c.squash() for c in values]
+        errors = [ABOVE(size(c - centre).upper()) for c, centre in zip(values, centres)]
         reached = blocks.reached({k for k, c in enumerate(values) if not c.is_zero()})
-        return Column([c.squash() for c in values], errors, reached, all(c.is_real() for c in values))
+        return Column(centres, errors, reached, all(c.is_real() for c in values))
 
     def balls(self) -> list[Ball]:
         field = self.centres[0].parent()

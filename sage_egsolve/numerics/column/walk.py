@@ -27,7 +27,7 @@ _LONGEST, _LONGEST_AT_A_POLE = 0.58, 0.1
 _FEW_ORDERS = 8
 # The other coefficients of a leading polynomial add up to at most so many times its first.
 _LEAD_RATIO = 30
-_MOST_TERMS_OF_GROWTH = 96
+_MOST_TERMS_OF_GROWTH = 128
 # Beyond this loss, as a multiple of the precision, all solutions together are cheaper: their bound loses nothing.
 _LARGEST_LOSS = 5
 
@@ -61,7 +61,7 @@ class _Walk:
     def __init__(self, system: RationalSystem, count: int, attempt: Pass) -> None:
         self._system, self._blocks = system, BlockRow(system.operator.rows, count)
         # All orders have one absolute error, and the high ones tend to be large.
-        self._attempt = replace(attempt, bits=attempt.bits + 3 * (count - 1))
+        self._attempt = replace(attempt, bits=attempt.bits + 3 * max(count - _FEW_ORDERS, 0))
 
     def _distances(self, point: Point | End) -> list[tuple[Bound, int]]:
         centre = point if isinstance(point, Point) else Point.of(0)
@@ -71,7 +71,7 @@ class _Walk:
     def _plan(self, points: list[Point]) -> tuple[list[_Step], int]:
         """With the loss of all steps."""
         steps, loss, errors = list[_Step](), 0, [ABOVE.one()] * self._system.size
-        bits, ones = self._attempt.kept_bits, errors
+        bits = self._attempt.kept_bits
         for start, end in (pair for pair in pairwise(points) if not (pair[0] - pair[1]).is_zero):
             done, longest, whole = QQ.zero(), QQ.one(), (end - start).length
             while done < 1:
@@ -82,14 +82,14 @@ class _Walk:
                 half = (end - start) * (part / 2)
                 try:
                     growth = Growth(self._blocks, self._blocks.operator.on_disc(here + half, half, 0, bits, bits))
-                    growth(ones, _MOST_TERMS_OF_GROWTH)
+                    grown = growth(errors, _MOST_TERMS_OF_GROWTH)
                 except TooLong:
                     if part < QQ(2) ** -bits * (1 if reach is None else dyadic_below(reach / whole)):
                         raise TooLossy from None
                     longest = part / 2
                     continue
                 steps.append(_Step(here, half * 2, growth, loss))
-                errors, done, longest = growth(errors), done + part, 4 * part
+                errors, done, longest = grown, done + part, 4 * part
                 if (loss := ceil(max(errors).log2())) > _LARGEST_LOSS * self._attempt.bits:
                     raise TooLossy
         return steps, loss
