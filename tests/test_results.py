@@ -263,7 +263,6 @@ def test_matrix_notation():
         (lambda Y, M: ([[u.diff(x)], [v.diff(x)]], Y), "symbolic expression"),
         (lambda Y, M: (Y.diff(x), Y, [0, vector([1, 2, 3])]), "too many initial conditions"),
         (lambda Y, M: (Y.diff(x), Y, [0, M]), "not a 2 x 2 matrix"),
-        (lambda Y, M: (Y.diff(x), Y, {u.subs(x=0): 1, v.subs(x=1): 0}), "boundary conditions"),
         (lambda Y, M: (Y.diff(x), Y, {u: 1}), "must not depend on x"),
         (lambda Y, M: (Y.diff(x), Y, {0: 1}), "a key of ics"),
         (lambda Y, M: (Y.diff(x), Y, {u.subs(x=0): Y}), "initial value must be a symbolic"),

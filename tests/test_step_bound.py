@@ -129,7 +129,7 @@ CASES = {
 }
 CONTROLS = {
     "cut": Bare(Precision(HIGH, HIGH, HIGH)),
-    "rounded_terms": Bare(Precision(LOW, HIGH, HIGH), LOW - 3, 2 * LOW),
+    "rounded_terms": Bare(Precision(LOW, HIGH, HIGH), LOW - 3, LOW + 8),
     "rounded_operator": Bare(Precision(HIGH, HIGH, LOW), 60),
     "all at 24 bits": Bare(Precision(LOW, LOW + 8, LOW + 8), LOW - 6),
 }
