@@ -56,6 +56,7 @@ from sage.all import (
     matrix,
     pi,
     plot,
+    prod,
     psi,
     sech,
     sin,
@@ -71,7 +72,7 @@ from sage.all import (
 
 from enclosing import C, holds, q
 from sage_egsolve import ThetaAlgebra, desolve_series
-from sage_egsolve.analytic.covering import square
+from sage_egsolve.analytic.covering import has_no_zero, square
 from sage_egsolve.analytic.nodes import Evaluator
 from sage_egsolve.analytic.system import AnalyticSystem
 from sage_egsolve.analytic.translation import Translator
@@ -547,3 +548,18 @@ def test_a_hypergeometric_coefficient():
     """₁F₁(1; 2; x) is (eˣ − 1)/x."""
     sol = desolve_series(y.diff(x) == hypergeometric([1], [2], x), y, ics=[1, 0], prec=1)
     assert holds(sol.evaluate(2, 20), true(Ei(2) - Ei(1) - log(2), 0), 20)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_disc_is_free_only_if_no_zero_lies_on_it(seed):
+    random, t = Random(seed), C["t"].gen()
+    far = prod(
+        (t - C(q((random.randint(23, 60), 10))) * C(q((random.randint(0, 99), 50))).exppii()) ** k for k in (1, 2, 3)
+    )
+    assert has_no_zero(far, 2)
+    assert not any(has_no_zero(far * (t - zero), 2) for zero in (C(2), C(0, -2), C(0), C(q("6/5"), q("8/5")), C(1, 1)))
+
+
+def test_polynomial_coefficients_very_near_a_transcendental_zero():
+    sol = desolve_series((x - pi) * y.diff(x) == y / 2, y, ics=[0, 1], prec=1)
+    assert holds(sol.evaluate(pi - q(10) ** -40, 20, relative=True) * 10**20, ~C.pi().sqrt(), 18)

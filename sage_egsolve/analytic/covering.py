@@ -8,7 +8,7 @@ from ..arithmetic.enclosures import balls, is_finite
 from ..errors import LimitError
 from ..numerics.matrices import BOUNDS, polynomials, size
 from ..numerics.points import Point
-from ..sage_types import Ball, Bound
+from ..sage_types import Ball, Bound, Polynomial
 from .nodes import Evaluator, Node, Singular
 
 BITS = 256
@@ -16,6 +16,7 @@ BITS = 256
 _FINEST = 160
 _MOST_BOXES = 4000
 _DEEPEST_QUARTERING = 3
+_GRAEFFE_STEPS = 7
 
 
 def _values(nodes: Sequence[Node], at: Evaluator) -> list[Ball]:
@@ -122,3 +123,17 @@ def spelled(place: Ball) -> str:
         float(part) if abs(part) > abs(value) / 10**12 + 1e-30 else 0 for part in (value.real(), value.imag())
     )
     return f"{real:.10g}" if not imag else f"{real:.10g} {'-' if imag < 0 else '+'} {abs(imag):.10g}*I"
+
+
+def has_no_zero(polynomial: Polynomial, reach: int) -> bool:
+    """On the closed disc of that radius around 0. Graeffe's steps square the zeros, until the constant term dominates."""
+    ring = polynomial.parent()
+    coefficients = [c * reach**k for k, c in enumerate(polynomial.list())]
+    for _ in range(_GRAEFFE_STEPS):
+        if not coefficients or coefficients[0].contains_zero():
+            return False
+        if abs(coefficients[0]) > sum(map(abs, coefficients[1:])):
+            return True
+        even, odd = ring(coefficients[::2]), ring(coefficients[1::2])
+        coefficients = (even * even - (odd * odd).shift(1)).list()
+    return False

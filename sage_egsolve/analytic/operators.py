@@ -9,7 +9,7 @@ from ..numerics.matrices import BOUNDS, common_precision, log2, polynomials
 from ..numerics.operators import DiscOperator
 from ..numerics.points import Point
 from ..sage_types import Ball, Bound, Polynomial
-from .covering import BITS, on_box, sizes_on_disc
+from .covering import BITS, has_no_zero, on_box, sizes_on_disc
 from .nodes import Evaluator, Node, Singular
 from .sheets import Sheet, continuation_from, logarithms_in, sheet_at
 
@@ -22,6 +22,8 @@ LEAST_WIDENING = 2
 _WIDENINGS = (4, 8, 16, 64, 1024)
 # Coefficients that grow by more than this on the wider disc would make the solutions converge slowly.
 _GROWTH = 16
+# Up to this degree a polynomial is never cut.
+_SHORT_DEGREE = 24
 
 
 class AnalyticOperator(DiscOperator):
@@ -32,12 +34,23 @@ class AnalyticOperator(DiscOperator):
     ``least_length`` true terms.
     """
 
-    def __init__(self, rows: list[AnalyticRow], guards: list[Node], is_wide: bool, is_local: bool = False) -> None:
+    def __init__(
+        self,
+        rows: list[AnalyticRow],
+        guards: list[Node],
+        is_wide: bool,
+        is_local: bool = False,
+        only_leads_vanish: bool = False,
+    ) -> None:
+        """If ``only_leads_vanish``, the guards have no other singular points than the zeros of the leading coefficients."""
         self.rows, self._is_local = rows, is_local
         self.size, self.order, self.is_wide = len(rows), len(rows[0][0]) - 1, is_wide
         coefficients = dict.fromkeys(node for row in rows for entry in row.values() for node in entry if node)
         self._coefficients = list(coefficients)
         self.nodes = [*coefficients, *guards]
+        self._is_polynomial = only_leads_vanish and all(
+            n.degree is not None and n.degree <= _SHORT_DEGREE for n in coefficients
+        )
         # The duals at an ordinary point are paired by the lags below the order.
         self.least_length = self.order
         self._guards, self._logarithms = guards, logarithms_in(self.nodes)
@@ -83,20 +96,9 @@ class AnalyticOperator(DiscOperator):
         return found
 
     def by_derivatives(self, centre: Point, h: Point, zeros: int, bits: int, accuracy: int) -> BallOperator:
-        sizes, step = self._sizes(centre, h), h.ball(bits)
+        step = h.ball(bits)
         at = Evaluator(polynomials(balls(bits))([centre.ball(bits), step]))
-        # What is left out is measured against the smallest leading coefficient.
-        leads = [abs(at(row[i][-1], 1 + zeros)[zeros]) for i, row in enumerate(self.rows)]  # type: ignore[arg-type]
-        tolerance = min(log2(BOUNDS(lead)) for lead in leads) - accuracy - self.order * max(log2(h.length), 0)
-        plans = {
-            node: self._plan(node, {w: own[k] for w, own in sizes.items()}, tolerance)
-            for k, node in enumerate(self._coefficients)
-        }
-        is_real = at.x[0].is_real() and step.is_real()
-        cut = {
-            node: _with_rest(at(node, length), length, rest, is_real and node.is_real)
-            for node, (length, rest) in sorted(plans.items(), key=lambda item: -item[1][0])
-        }
+        cut = self._whole(at) or self._cut(at, self._sizes(centre, h), h, zeros, accuracy)
         return {
             (i, j): [
                 (cut[node] * step ** (self.order - k)).shift(self.order - k - zeros) if node else at.ring.zero()
@@ -104,6 +106,34 @@ class AnalyticOperator(DiscOperator):
             ]
             for i, row in enumerate(self.rows)
             for j, entry in row.items()
+        }
+
+    def _whole(self, at: Evaluator) -> dict[Node, Polynomial]:
+        """Short polynomials need no covering, unless the centre is too near to a zero for this precision."""
+        if not self._is_polynomial:
+            return {}
+        found = {node: at(node, (node.degree or 0) + 1) for node in self._coefficients}
+        leads = [found[lead] for i, row in enumerate(self.rows) if (lead := row[i][-1])]
+        if any(lead[0].accuracy() < BITS // 4 for lead in leads):
+            return {}
+        if not all(has_no_zero(lead, LEAST_WIDENING) for lead in leads):
+            raise TooLong(2)
+        return found
+
+    def _cut(
+        self, at: Evaluator, sizes: dict[int, list[Bound]], h: Point, zeros: int, accuracy: int
+    ) -> dict[Node, Polynomial]:
+        # What is left out is measured against the smallest leading coefficient.
+        leads = [abs(at(row[i][-1], 1 + zeros)[zeros]) for i, row in enumerate(self.rows)]  # type: ignore[arg-type]
+        tolerance = min(log2(BOUNDS(lead)) for lead in leads) - accuracy - self.order * max(log2(h.length), 0)
+        plans = {
+            node: self._plan(node, {w: own[k] for w, own in sizes.items()}, tolerance)
+            for k, node in enumerate(self._coefficients)
+        }
+        is_real = at.x[0].is_real() and at.x[1].is_real()
+        return {
+            node: _with_rest(at(node, length), length, rest, is_real and node.is_real)
+            for node, (length, rest) in sorted(plans.items(), key=lambda item: -item[1][0])
         }
 
     def _plan(self, node: Node, sizes: dict[int, Bound], tolerance: float) -> tuple[int, Bound]:

@@ -90,7 +90,7 @@ class AnalyticSystem(System):
     def _analytic(self, given: list[dict[int, list[Expression]]]) -> AnalyticOperator:
         is_wide = any(has_members(c) for form in self._forms for c in form.values())
         guards = [self._translate(c) for row in self._outputs for c in row.values()]
-        rows: list[AnalyticRow] = []
+        rows, are_entire = list[AnalyticRow](), all(guard.degree is not None for guard in guards)
         for i, row in enumerate(given):
             nodes: AnalyticRow = {
                 j: [None if c.is_trivial_zero() else self._translate(c) for c in own] for j, own in row.items()
@@ -101,7 +101,7 @@ class AnalyticSystem(System):
                 nodes = {j: [node and Product([node, over_lead]) for node in entry] for j, entry in nodes.items()}
                 nodes[i][-1] = Constant(SR.one())
             rows.append(nodes)
-        return AnalyticOperator(rows, guards, is_wide)
+        return AnalyticOperator(rows, guards, is_wide, only_leads_vanish=are_entire and not is_wide)
 
     def is_ordinary(self, point: Point) -> bool:
         return obstacle_at(self._operator.nodes, point) is None
