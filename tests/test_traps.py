@@ -13,6 +13,7 @@ from sage.all import (
     exp,
     function,
     gen_legendre_Q,
+    lambert_w,
     legendre_P,
     legendre_Q,
     sqrt,
@@ -108,7 +109,9 @@ def test_legendre_q():
 
 
 @pytest.mark.parametrize(
-    ("f", "point"), [(legendre_P(n, x), QQ("1/2")), (gen_legendre_Q(n, k, x), 0), (struve_H(n, x), 1)], ids=str
+    ("f", "point"),
+    [(legendre_P(n, x), QQ("1/2")), (gen_legendre_Q(n, k, x), 0), (struve_H(n, x), 1), (lambert_w(x + n - exp(-1)), 1)],
+    ids=str,
 )
 def test_functions_whose_derivatives_swell(f, point):
     values, step = {n: QQ("1/3"), k: QQ("1/5")}, QQ("1/100")

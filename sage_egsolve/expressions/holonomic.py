@@ -65,13 +65,32 @@ def _first_derivatives(function: Expression, z: Expression, centre: Expression, 
     return derivatives(even(n * angle) if name == "chebyshev_T" else odd((n + 1) * angle) / odd(angle))
 
 
+def _lambert(centre: Scalar, value: Scalar, constants: Constants) -> Callable[[int], list[Scalar]] | None:
+    """W' = W/(z·(1 + W)); Sage's derivatives of that swell too."""
+    if not (leading := centre * (1 + value)):
+        return None
+    constants.divisors.append(leading)
+    known, divisor = [value], [leading]
+
+    def coefficients(length: int) -> list[Scalar]:
+        for n in range(len(known), length):
+            total = known[n - 1] - sum(k * known[k] * divisor[n - k] for k in range(1, n))
+            known.append(total / (n * leading))
+            divisor.append(centre * known[n] + known[n - 1] + int(n == 1))
+        return known[:length]
+
+    return coefficients
+
+
 def taylor_coefficients(
     function: Expression, z: Expression, centre: Expression, constants: Constants
 ) -> Callable[[int], list[Scalar]] | None:
     """For a given number of them. ``None`` without a known equation in ``z``, and at its singular points."""
     name, operands = str(function.operator()), function.operands()
-    if name not in _EQUATIONS or not (operands[-1] - z).is_trivial_zero():
+    if name not in (*_EQUATIONS, "lambert_w") or not (operands[-1] - z).is_trivial_zero():
         return None
+    if name == "lambert_w":
+        return _lambert(constants(centre), constants(function.subs({z: centre})), constants)
     if name == "legendre_P" and centre.is_trivial_zero() and constants.treatment.derivatives <= _FEW_TERMS:
         # Sage manages a few terms here, and users keep their printed form.
         return None
