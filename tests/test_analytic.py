@@ -429,6 +429,14 @@ def test_functions_that_sage_cannot_differentiate_at_the_start():
     )
 
 
+def test_a_pole_of_psi_at_an_end():
+    half, equation = q("1/2"), y.diff(x) == psi(x) * y
+    assert holds(desolve_series(equation, y).subs(c1=1).evaluate(half), true(sqrt(pi), 0), 15)
+    assert holds(desolve_series(equation, y, point=-2).subs(c1=half).evaluate(-5 * half), true(gamma(x), -5 * half), 15)
+    trigamma = desolve_series(y.diff(x) == psi(1, x), y).subs(c1=-euler_gamma)
+    assert holds(trigamma.evaluate(half), true(-euler_gamma - 2 * log(2), 0), 15)
+
+
 def test_the_canonical_basis_at_a_branch_point():
     A = ThetaAlgebra(LazyPowerSeriesRing(QQ, "x"))
     D, w = A.D(), 4 * (1 + x) ** q("3/4") / 3

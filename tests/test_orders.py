@@ -10,12 +10,14 @@ from sage.all import (
     RBF,
     RR,
     SR,
+    Ei,
     I,
     Infinity,
     LaurentSeriesRing,
     bessel_J,
     beta,
     cos,
+    dilog,
     euler_gamma,
     exp,
     factorial,
@@ -36,7 +38,9 @@ from sage.all import (
 import research
 from enclosing import C, holds, q
 from sage_egsolve import LimitError, ThetaAlgebra, desolve_series, read_mathematica
+from sage_egsolve.analytic import translation
 from sage_egsolve.arithmetic.enclosures import ball
+from sage_egsolve.desolve import critical
 from sage_egsolve.orders import transport
 
 x, eps = SR.var("x eps")
@@ -389,6 +393,53 @@ def test_moving_points_of_any_equation(slope, end, place):
 )
 def test_moving_points_off_the_path(slope, truth):
     ours = desolve_series(y.diff(x) == slope * y, y, ics=[0, 1], prec=2).evaluate(1, 20, expand=(eps, 2))
+    assert has_series(ours, truth, 2, 20, 0)
+
+
+@pytest.mark.parametrize(
+    ("factor", "path"),
+    [
+        (gamma(x + eps), [0, 1]),
+        (gamma(x + eps), [1, -q("1/2")]),
+        (psi(1, x + eps), [1, 0]),
+        (zeta(1 + x + eps), [0, 1]),
+        (Ei(x + eps), [0, 1]),
+        (bessel_J(q("1/3"), x + eps), [0, 1]),
+        (dilog(1 - x - eps), [0, q("1/2")]),
+        (1 / (exp(sin(x) / x) - exp(1) + eps), [0, 1]),
+        (1 / (sin(x) + eps), [-1, 0, I]),
+        (1 / (sin(1 / x) + eps) / x**2, [Infinity, 2]),
+        (1 / (sqrt(x) + eps * x) / x**2, [Infinity, 2]),
+    ],
+    ids=range(11),
+)
+def test_moving_points_of_special_functions_and_at_infinity(factor, path):
+    sol = desolve_series(y.diff(x) == eps * factor * y, y, ics=[path[0], 1], prec=1)
+    with pytest.raises(ValueError, match="moves with eps"):
+        sol.evaluate(path[-1], path=path, expand=(eps, 2))
+
+
+def test_each_function_with_a_singular_point_says_where_it_is():
+    entire = {"exp", "sin", "cos", "sinh", "cosh", "rgamma", "airy_ai", "airy_bi", "hypergeometric_M"}
+    entire |= {name for name, (_, cut) in translation._PRIMITIVES.items() if cut is None}
+    known = {*translation._SERIES, *translation.QUOTIENTS, *translation._PRIMITIVES, *translation._REWRITTEN}
+    assert known - entire <= {*critical._SINGULAR_AT, *critical._SPECIAL_AT, *critical._POLES_OF_GAMMA}
+
+
+@pytest.mark.parametrize(
+    ("slope", "truth"),
+    [
+        (
+            (1 + eps) * cos((1 + eps) * x) / sin((1 + eps) * x) - 1 / x,
+            sin(1 + eps) / (1 + eps),
+        ),
+        ((1 + eps) * psi((1 + eps) * x) + 1 / x, gamma(2 + eps)),
+        (-bessel_J(1, x + eps) / bessel_J(0, x + eps), bessel_J(0, 1 + eps) / bessel_J(0, eps)),
+    ],
+    ids=range(3),
+)
+def test_points_that_stay_or_are_not_singular(slope, truth):
+    ours = desolve_series(y.diff(x) == slope * y, y, ics=[0, 1], prec=1).evaluate(1, 20, expand=(eps, 2))
     assert has_series(ours, truth, 2, 20, 0)
 
 

@@ -23,7 +23,17 @@ from ..expressions.expanding import Expander
 from ..expressions.linear_forms import operands_of
 from ..sage_types import Expression, Scalar
 from .nodes import Constant, Lowered, Node, Power, Product, Sum, Variable
-from .translation import QUOTIENTS, Remembered, call, elementary, name_of, require_last_argument, rewritten, whole_power
+from .translation import (
+    QUOTIENTS,
+    Remembered,
+    call,
+    elementary,
+    name_of,
+    require_last_argument,
+    rewritten,
+    shifted_from_pole,
+    whole_power,
+)
 
 
 def _root(base: Expression) -> Expression:
@@ -203,6 +213,10 @@ class LocalTranslator(Remembered):
             return self(expression.exponentialize())
         if self._expander.series(operands[-1]).terms_below(0):
             raise Essential(expression)
+        if name == "psi":
+            centre = as_integer(self._expander.series(operands[-1])[0])
+            if (other := shifted_from_pole(expression, centre)) is not None:
+                return self(other)
         argument = self.part(operands[-1], self._zero)
         if name in QUOTIENTS and len(operands) == 1 and (order := as_integer(self._leading(expression)[0]) or 0) < 0:
             above, below = QUOTIENTS[name]

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import TypeVar, cast
 
-from sage.functions.gamma import gamma
+from sage.functions.gamma import gamma, psi
 from sage.functions.hypergeometric import hypergeometric
 from sage.functions.log import exp, log
 from sage.functions.trig import cos, sin
@@ -28,6 +28,7 @@ Result = TypeVar("Result")
 
 _HALF = QQ((1, 2))
 _NEGATIVE = left_of(0)
+_HIGHEST_POLE_OF_GAMMA = 1000
 
 
 class NoSeries(NoBound):
@@ -117,6 +118,18 @@ def rewritten(expression: Expression) -> Expression | None:
     if name == "log" and len(operands) == 2:
         return log(operands[0]) / log(operands[1])
     return _REWRITTEN[name](*operands) if name in _REWRITTEN else None
+
+
+def shifted_from_pole(call: Expression, pole: int | None) -> Expression | None:
+    """Γ or ψ at an argument near that integer, by the same near 1. ``None`` where there is no such pole."""
+    *others, z = call.operands()
+    index = rational_value(others[0]) if others else ZZ.zero()
+    if pole is None or not -_HIGHEST_POLE_OF_GAMMA <= pole <= 0 or index is None or index not in ZZ or index < 0:
+        return None
+    steps = [z + k for k in range(1 - pole)]
+    if name_of(call) == "gamma":
+        return None if others else gamma(z + len(steps)) / SR.one().mul(*steps)
+    return psi(*others, z + len(steps)) + ZZ(index).factorial() * sum((-own) ** (-index - 1) for own in steps)
 
 
 def reciprocal(source: Expression, argument: Node) -> Node:

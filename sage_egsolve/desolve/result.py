@@ -38,7 +38,7 @@ from .completeness import missing_regular
 from .evaluating import Numbers
 from .general_term import general_coefficients, index_symbols
 from .neighbours import singular_neighbours
-from .orders import expanded
+from .orders.expansion import expanded
 from .powers import with_power
 from .problem import Problem, Request, with_balls_hidden
 from .recurrences import Relation, relations

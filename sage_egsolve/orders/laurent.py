@@ -4,13 +4,21 @@ import operator
 from dataclasses import dataclass
 from functools import reduce
 
-from sage.functions.gamma import gamma, psi
+from sage.functions.gamma import gamma
 from sage.rings.integer_ring import ZZ
 from sage.symbolic.operators import add_vararg, mul_vararg
-from sage.symbolic.ring import SR
 
 from ..analytic.nodes import Evaluator, Node, Singular
-from ..analytic.translation import QUOTIENTS, Remembered, call, elementary, name_of, require_last_argument, rewritten
+from ..analytic.translation import (
+    QUOTIENTS,
+    Remembered,
+    call,
+    elementary,
+    name_of,
+    require_last_argument,
+    rewritten,
+    shifted_from_pole,
+)
 from ..arithmetic.atoms import rational_value
 from ..arithmetic.enclosures import ball, balls
 from ..expressions.deciding import is_zero
@@ -19,7 +27,6 @@ from ..sage_types import Ball, Expression, Polynomial
 
 _SPARE_TERMS = 2
 _MOST_SPARE_TERMS = 128
-_HIGHEST_POLE_OF_GAMMA = 1000
 
 
 @dataclass(frozen=True)
@@ -70,17 +77,9 @@ def _integer_at_zero(expression: Expression, parameter: Expression) -> int | Non
 
 def off_the_pole(call: Expression, parameter: Expression) -> Expression | None:
     """Γ or ψ at an argument that tends to a pole, by the same at one that tends to 1."""
-    name, operands = name_of(call), call.operands()
-    if name != "psi" and (name != "gamma" or operands[1:]):
+    if name_of(call) not in ("gamma", "psi"):
         return None
-    z, index = operands[-1], rational_value(operands[0]) if operands[1:] else ZZ.zero()
-    pole = _integer_at_zero(z, parameter)
-    if pole is None or not -_HIGHEST_POLE_OF_GAMMA <= pole <= 0 or index is None or index not in ZZ or index < 0:
-        return None
-    steps = [z + k for k in range(1 - pole)]
-    if name == "gamma":
-        return gamma(z + len(steps)) / SR.one().mul(*steps)
-    return psi(*operands[:-1], z + len(steps)) + ZZ(index).factorial() * sum((-own) ** (-index - 1) for own in steps)
+    return shifted_from_pole(call, _integer_at_zero(call.operands()[-1], parameter))
 
 
 class _TooShort(Exception):

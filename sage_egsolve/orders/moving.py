@@ -51,11 +51,14 @@ def function_meets(limit: Expression, variable: Expression, path: list[Point | E
         reach = 2 + sum(sizes) / lead
     else:
         reach = _LENGTH_OF_A_RAY + points[0].length.max(points[-1].length)
-    points, translated = _with_far_points(points, path, reach), Translator(variable)
-    for a, b in ((a, b) for a, b in pairwise(points) if not (a - b).is_zero):
+    reciprocal = [Translator(variable)(~limit)]
+    segments = [[a, b] for a, b in pairwise(_with_far_points(points, path, reach)) if not (a - b).is_zero]
+    for k in (0, -1) if segments else ():
         # An end may be a fixed singular point.
-        ends = (along(p, q, _MARGIN) if obstacle_at([translated(limit)], p) else p for p, q in ((a, b), (b, a)))
-        if found := first_obstacle([translated(~limit)], *ends):
+        if obstacle_at(reciprocal, segments[k][k]):
+            segments[k][k] = along(segments[k][k], segments[k][~k], _MARGIN)
+    for a, b in segments:
+        if found := first_obstacle(reciprocal, a, b):
             return spelled(found[0])
     return None
 

@@ -5,88 +5,33 @@ from dataclasses import replace
 from functools import partial
 
 from sage.arith.misc import factorial
-from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ..analytic.first_order import solved as first_order
-from ..arithmetic.atoms import rational_value
-from ..errors import RankError, plain_errors
-from ..evaluation.request import Evaluation
-from ..expressions.deciding import integer_value, is_zero
-from ..expressions.floats import rebuilt
-from ..expressions.found_constants import found_constants
-from ..expressions.given_balls import has_members, with_members
-from ..expressions.linear_forms import LinearForm
-from ..expressions.meanings import Meanings
-from ..numerics.accuracy import warn_if_wide
-from ..numerics.bases import Coefficients
-from ..numerics.germs import exponential_in_balls
-from ..numerics.points import read_point
-from ..numerics.transitions import geometry_of
-from ..orders.laurent import at_zero, laurent_series, off_the_pole
-from ..orders.moving import function_meets, refusal, require_away
-from ..orders.potentials import potentials
-from ..orders.results import allow_orders, as_series
-from ..sage_types import Ball, Expression, SageSeries, Scalar
-from .carrying import Carrier, Column
-from .critical import critical
-from .homogeneous import Homogeneous
-from .problem import Problem
-from .solving import Solved
-from .specialising import free_constants, parameter_names
+from ...analytic.first_order import solved as first_order
+from ...errors import RankError, plain_errors
+from ...evaluation.request import Evaluation
+from ...expressions.deciding import integer_value
+from ...expressions.found_constants import found_constants
+from ...expressions.given_balls import has_members, with_members
+from ...expressions.linear_forms import LinearForm
+from ...expressions.meanings import Meanings
+from ...numerics.accuracy import warn_if_wide
+from ...numerics.bases import Coefficients
+from ...numerics.germs import exponential_in_balls
+from ...orders.laurent import laurent_series
+from ...orders.potentials import potentials
+from ...orders.results import allow_orders, as_series
+from ...sage_types import Ball, Expression, SageSeries, Scalar
+from ..carrying import Carrier, Column
+from ..critical import critical
+from ..homogeneous import Homogeneous
+from ..problem import Problem
+from ..solving import Solved
+from ..specialising import free_constants, parameter_names
+from .moving import require_still
+from .terms import order_in, taken_at_zero, terms_in, with_plain_poles
 
 _FIRST_BITS = 64
-_HIGHEST_ORDER_OF_A_COEFFICIENT = 64
-
-
-def _order(coefficient: Expression, parameter: Expression) -> int:
-    """For a function of the variable."""
-    above, below = coefficient.numerator_denominator()
-    return _vanishing(above, parameter) - _vanishing(below, parameter)
-
-
-def _vanishing(function: Expression, parameter: Expression) -> int:
-    for order in range(_HIGHEST_ORDER_OF_A_COEFFICIENT):
-        if not is_zero(_at_zero(function, parameter)):
-            return order
-        function = function.diff(parameter)
-    raise ValueError(f"a coefficient vanishes to a high order at {parameter} = 0")
-
-
-def _at_zero(function: Expression, parameter: Expression) -> Expression:
-    if (value := at_zero(function, parameter)) is None:
-        raise ValueError(f"{function} has no Taylor series at {parameter} = 0")
-    return value
-
-
-def _is_a_zero(function: Expression, variable: Expression, point: Expression) -> bool:
-    value = at_zero(function.subs({variable: variable + point}), variable)
-    return value is not None and is_zero(value)
-
-
-def _with_plain_poles(function: Expression, parameter: Expression) -> Expression:
-    """Those of Γ and ψ become denominators."""
-    if function.operator() is None or not function.has(parameter):
-        return function
-    if (other := off_the_pole(function, parameter)) is not None:
-        return other
-    return rebuilt(function, [_with_plain_poles(own, parameter) for own in function.operands()])
-
-
-def _terms(coefficient: Expression, parameter: Expression, stop: int) -> dict[int, Expression]:
-    """The nonzero ones below that order."""
-    parts, start = coefficient.numerator_denominator(), _order(coefficient, parameter)
-    series: list[list[Expression]] = []
-    for part in parts:
-        first, own = _vanishing(part, parameter), []
-        for k in range(first + stop - start):
-            own += [_at_zero(part, parameter) / factorial(k)] * (k >= first)
-            part = part.diff(parameter)
-        series.append(own)
-    found: list[Expression] = []
-    for c in series[0]:
-        found.append((c - sum(b * q for b, q in zip(series[1][1:], reversed(found)))) / series[1][0])
-    return {k: c for k, c in enumerate(found, start) if not c.is_trivial_zero()}
 
 
 class _Lower(Exception):
@@ -111,7 +56,9 @@ class _OrdersCarrier(Carrier):
         total, meanings = SR.zero(), self._meanings
         for part in parts:
             own = meanings.alone(part.exponent)
-            if (n := integer_value(exponent * part.ramification - (first := _at_zero(own, self._parameter)))) is None:
+            if (
+                n := integer_value(exponent * part.ramification - (first := taken_at_zero(own, self._parameter)))
+            ) is None:
                 continue
             for i, weight in enumerate(part.weights):
                 for log in range(min(power + 1, part.log_count)) if not weight.is_trivial_zero() else ():
@@ -175,10 +122,10 @@ class _Expansion:
         known = {s: with_members(value) for s, value in problem.balls.items()} | solved.found.constants
         self._parts = [replace(part, weights=[w.subs(known) for w in part.weights]) for part in solved.parts]
         self._forms = [
-            {key: _with_plain_poles(c, parameter) for key, c in form.items() if not c.is_trivial_zero()}
+            {key: with_plain_poles(c, parameter) for key, c in form.items() if not c.is_trivial_zero()}
             for form in problem.forms
         ]
-        self._orders = [{key: _order(c, parameter) for key, c in form.items()} for form in self._forms]
+        self._orders = [{key: order_in(c, parameter) for key, c in form.items()} for form in self._forms]
         self._shifts = self._column_shifts()
         self._lowest = [min(n + self._shifts[key[0]] for key, n in own.items() if key) for own in self._orders]
         self._require_regular()
@@ -207,33 +154,13 @@ class _Expansion:
                 "and so cannot be expanded; for Y' = M*Y, transport() looks for a gauge that mends this"
             )
 
-    def _require_away(self, request: Evaluation) -> None:
-        problem, x, p = self._problem, self._problem.variable, self._parameter
-        factors = (f for own in critical(problem.forms, x).products for f in own if f.has(p))
-        way = [read_point(z) for z in request.way_from(problem.point)]
-        for factor in factors:
-            limit = _terms(factor, p, _order(factor, p) + 1)[_order(factor, p)].expand()
-            degree = int(factor.expand().degree(x)) if factor.is_polynomial(x) else None
-            coefficients = [None] if degree is None else [rational_value(SR(c)) for c in limit.list(x)]
-            for z in request.points:
-                with geometry_of(path := [*way, read_point(z)]):
-                    if degree is not None and None not in coefficients:
-                        require_away(str(factor), str(p), QQ[str(x)](coefficients), degree, path)
-                        continue
-                    for end in (problem.point, SR(z)):
-                        is_lost = degree is not None and len(coefficients) <= degree
-                        if is_lost if end.is_infinity() else _is_a_zero(limit, x, end):
-                            raise refusal(str(factor), str(p), end)
-                    if place := function_meets(limit, x, path):
-                        raise refusal(str(factor), str(p), place)
-
     def _equations(self, first: int, count: int, is_forced: bool = True) -> list[LinearForm]:
         size, found = len(self._forms), [LinearForm() for _ in range(count * len(self._forms))]
         for i, (form, lowest) in enumerate(zip(self._forms, self._lowest)):
             for key, coefficient in form.items():
                 offset = lowest - self._shifts[key[0]] if key else lowest + first
                 for order, c in (
-                    _terms(coefficient, self._parameter, offset + count).items() if key or is_forced else ()
+                    terms_in(coefficient, self._parameter, offset + count).items() if key or is_forced else ()
                 ):
                     for k in range(count - order + offset) if key else [0]:
                         found[(k + order - offset) * size + i][(k * size + key[0], key[1]) if key else None] = c
@@ -241,7 +168,7 @@ class _Expansion:
 
     def coefficients(self, request: Evaluation, stop: int) -> list[list[dict[int, Ball]]]:
         """At each point, for each unknown, by order."""
-        self._require_away(request)
+        require_still(self._problem, self._parameter, request)
         sides = (own[None] - lowest for own, lowest in zip(self._orders, self._lowest) if None in own)
         size, first = len(self._forms), min([0, stop - min(self._shifts) - 1, *sides])
         given = [
