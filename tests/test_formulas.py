@@ -11,6 +11,7 @@ from sage.all import (
     RBF,
     SR,
     ComplexField,
+    Ei,
     I,
     airy_ai,
     arctanh,
@@ -20,11 +21,17 @@ from sage.all import (
     bessel_K,
     block_diagonal_matrix,
     cos,
+    cos_integral,
     cosh,
     diff,
     dumps,
+    erf,
+    erfc,
+    erfi,
     exp,
+    exp_integral_e,
     function,
+    gamma,
     hypergeometric,
     hypergeometric_M,
     loads,
@@ -35,12 +42,14 @@ from sage.all import (
     prod,
     sec,
     sin,
+    sin_integral,
     sqrt,
     tan,
     var,
 )
 
 from sage_egsolve import RankError, desolve_closed_form, desolve_series
+from sage_egsolve.formulas.far_integrals import far_integral
 
 x, a, b, c, d, k, p, q, E, nu = var("x a b c d k p q E nu")
 y, f = function("y")(x), function("f")(x)
@@ -498,3 +507,43 @@ def test_conditions_across_a_transcendental_singular_point(coefficient, place):
 def test_conditions_before_a_transcendental_singular_point():
     found = desolve_closed_form(D(2) + tan(x) * D(1), y, [0, 0, 1, 1])
     assert abs((found - sin(x) / sin(1))(x=0.5).n()) < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("de", "ics", "truth"),
+    [
+        (D(2) + 2 * x * D(1), {y(x=0): 1, y(x=oo): 0}, 1 - erf(x)),
+        (D(2) + 2 * x * D(1), {y(x=-oo): 1, y(x=oo): 0}, (1 - erf(x)) / 2),
+        (D(1) - 2 * x * y == 1, [-oo, 0], sqrt(pi) / 2 * exp(x**2) * (1 + erf(x))),
+        (D(2) + (1 - x**2) * y, {y(x=0): 1, y(x=oo): 0}, exp(-(x**2) / 2)),
+        (D(1) - y == -1 / x, [oo, 0], -exp(x) * Ei(-x)),
+        (x**2 * D(1) + y == x, [0, 0], -exp(1 / x) * Ei(-1 / x)),
+        (D(2) + y == 1 / x, [oo, 0], cos_integral(x) * sin(x) + (pi / 2 - sin_integral(x)) * cos(x)),
+        (D(1) - y == 1 / sqrt(pi * x), [oo, 0], exp(x) * (erf(sqrt(x)) - 1)),
+    ],
+    ids=range(8),
+)
+def test_limits_of_named_integrals(de, ics, truth):
+    found = desolve_closed_form(de, y, ics)
+    assert "I" not in str(found)
+    assert all(abs((found - truth).subs(x=z).n(100)) < 1e-20 for z in (QQ("1/3"), 2))
+
+
+def test_a_limit_of_erf_says_which_sign_it_takes():
+    with pytest.warns(UserWarning) as caught:
+        desolve_closed_form(D(2) + 2 * a**2 * x * D(1), y, {y(x=0): 1, y(x=oo): 0})
+    assert any(str(own.message).endswith("for a > 0") for own in caught)
+
+
+@pytest.mark.parametrize(
+    "f",
+    [erf(x), erfc(x), erfi(x), Ei(x), exp_integral_e(3, x), gamma(QQ("1/3"), x), sin_integral(x), cos_integral(x)],
+    ids=str,
+)
+def test_the_series_of_named_integrals_far_out(f):
+    series = {
+        side: far_integral(str(f.operator()), f.operands()[:-1], x, side, 20, 0) for side in map(SR, (1, -1, I, -I))
+    }
+    assert series[SR(1)] is not None
+    for side, own in series.items():
+        assert own is None or abs(own.subs(x=50).n(200) / f.subs(x=50 * side).n(200) - 1) < 1e-12

@@ -12,14 +12,16 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.constants import I, pi
 from sage.symbolic.ring import SR
 
+from ..arithmetic.atoms import rational_value
 from ..arithmetic.rings import functions_over
 from ..arithmetic.series import Series
 from ..expressions.constants import Constants, Treatment, with_constants
-from ..expressions.deciding import integer_value, is_zero, real_floor
+from ..expressions.deciding import integer_value, is_positive, is_zero, real_floor
 from ..expressions.expanding import Expander
 from ..expressions.failures import with_roots
 from ..limits import Limits
 from ..sage_types import Expression, RationalNumber
+from .far_integrals import INTEGRALS, far_integral
 from .integrals import Integrals
 from .second_order import first_terms
 from .tidying import rewritten, tidy_constant
@@ -30,6 +32,8 @@ _SPECIAL = {
     *("bessel_J", "bessel_Y", "bessel_I", "bessel_K", "airy_ai", "airy_bi", "airy_ai_prime", "airy_bi_prime"),
 }
 _GROWTH = {"bessel_I": 1, "bessel_K": -1, "airy_bi": 1, "airy_bi_prime": 1, "airy_ai": -1, "airy_ai_prime": -1}
+# So many first terms beside an exponential may cancel.
+_MOST_CANCELLED = 40
 # It marks the terms that a truncation has spoilt.
 ERROR = SR.var("truncation_error_")
 # It stands for a coefficient of which only that is known.
@@ -142,6 +146,9 @@ class Germs:
         self._series: dict[str, Expression] = {}
         # For each integral, the part of its integrand that cannot be integrated from the point, and its antiderivative.
         self.polar: dict[Expression, tuple[Expression, Expression]] = {}
+        # What has parameters, and was taken as positive.
+        self.positives: list[Expression] = []
+        self._spelled: list[Expression] = []
 
     def terms(self, expression: Expression, last: int) -> list[Term]:
         """Those up to the exponent ``last``; of a class with a symbolic exponent or an exponential part, the first ones."""
@@ -149,6 +156,14 @@ class Germs:
         return with_roots(
             lambda q: with_constants(partial(self._expanded, cut, last, q), self._treatment), self._treatment.limits
         )
+
+    def _one_spelling(self, value: Expression) -> Expression:
+        """Each expression is expanded in a field of its own, and these may spell one number in several ways."""
+        if (rational := rational_value(value)) is not None:
+            return SR(rational)
+        if (known := next((own for own in self._spelled if is_zero(own - value)), None)) is None:
+            self._spelled.append(known := value.expand())
+        return known
 
     def _expanded(self, expression: Expression, last: int, q: int, constants: Constants) -> list[Term]:
         local, meanings = functions_over(constants.field, "s_").gen() ** q, constants.meanings
@@ -159,11 +174,14 @@ class Germs:
             exponent, degree = meanings(key.exponent), max((QQ(abs(n)) / q for n, _ in key.exponential), default=0)
             rates = (meanings(c) for _, c in key.exponential)
             growth = next((rate for rate in rates if seeming_real_sign(rate)), SR.zero())
+            exponential = str(tuple((QQ(n) / q, self._one_spelling(meanings(c))) for n, c in key.exponential))
             is_open = exponent.variables() or key.exponential
-            stop = max(series.start, 0) + (last + 2) * q if is_open else last * q + 1 - real_floor(exponent)
+            degrees = range(series.start, series.start + _MOST_CANCELLED * q) if is_open else ()
+            first = next((n for n in degrees if series[n]), series.start)
+            stop = max(first, 0) + (last + 2) * q if is_open else last * q + 1 - real_floor(exponent)
             for n, c in series.terms_below(stop).items():
-                own = meanings(c) / q**key.log, (exponent + n) / q, key.log
-                found.append(Term(*own, str(key.exponential), growth, degree))
+                own = meanings(c) / q**key.log, self._one_spelling((exponent + n) / q), key.log
+                found.append(Term(*own, exponential, growth, degree))
         return found
 
     def _limit(self, z: Expression) -> Expression | None:
@@ -181,17 +199,29 @@ class Germs:
         terms = self.terms(z, 0)
         if any(term.exponential != "()" or term.exponent.variables() or term.log for term in terms):
             return False
-        return seems_negative(-min(terms, key=lambda term: real_floor(1000 * term.exponent)).coefficient)
+        leading = min(terms, key=lambda term: real_floor(1000 * term.exponent)).coefficient
+        if not seems_negative(-leading):
+            return False
+        self.positives += [leading] * bool(leading.variables() and not is_positive(leading))
+        return True
 
     def _truncated(self, part: Expression) -> Expression | None:
         if part.is_symbol() and self._integrals.has_pending(part):
             if str(part) not in self._series:
                 self._series[str(part)] = self._of_integral(part)
             return self._series[str(part)]
-        if (name := str(part.operator())) not in _SPECIAL or not part.has(self.x):
+        if (name := str(part.operator())) not in _SPECIAL | INTEGRALS or not part.has(self.x):
             return None
+        found = self._of_special(name, part) if name in _SPECIAL else self._of_named_integral(name, part)
         # The errors of two functions must not cancel.
-        return self._of_special(name, part).subs({ERROR: Random(str(part)).randrange(2, 10**9) * ERROR})
+        return None if found is None else found.subs({ERROR: Random(str(part)).randrange(2, 10**9) * ERROR})
+
+    def _of_named_integral(self, name: str, part: Expression) -> Expression | None:
+        """Far out on an axis. Elsewhere the function is expanded like an elementary one."""
+        *parameters, z = part.operands()
+        sides = map(SR, (1, -1, I, -I) if self._limit(z) is None else ())
+        side = next((own for own in sides if self._tends_to_plus_infinity(z / own)), None)
+        return None if side is None else far_integral(name, parameters, z / side, side, self._count, ERROR)
 
     def _of_special(self, name: str, part: Expression) -> Expression:
         *parameters, z = part.operands()

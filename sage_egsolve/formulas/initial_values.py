@@ -219,6 +219,7 @@ def limit_equations(general: General, conditions: Conditions, names: set[str], l
             break
         if not any(entry.has(ERROR) for row in rows for entry in row):
             conditions.notes.extend(notes.texts)
+            conditions.notes.extend(f"the initial conditions are applied for {own} > 0" for own in germs.positives)
             if change and notes.bounds and not is_positive(change.rate - max(notes.bounds)):
                 conditions.notes.append(f"the initial conditions are applied for {change.rate} > {max(notes.bounds)}")
             polar = germs.polar

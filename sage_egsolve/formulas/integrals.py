@@ -51,6 +51,12 @@ def _without_secants(part: Expression) -> Expression | None:
     return ~(cos if name == "sec" else sin)(*part.operands()) if name in ("sec", "csc") else None
 
 
+def _over_i(z: Expression) -> Expression | None:
+    """If that is the plainer of the two."""
+    turned = (z / I).expand()
+    return turned if shortest(z, turned) is turned and "I" in str(z) else None
+
+
 class Integrals:
     """
     In the variable x. Logarithms are made real at the point ``near``. Sage gets ``seconds`` for all of them.
@@ -190,14 +196,12 @@ class Integrals:
                 return (exp(-z) - z * rewritten(exp_integral_e(n - 1, z), self._plainer)) / (n - 1)
         if name == "Ei" or [name, *map(str, operands[:-1])] in _EXPONENTIAL_INTEGRALS:
             sign = 1 if name == "Ei" else -1
-            real = shortest(z := sign * operands[-1], turned := (z / I).expand())
-            if real is not turned:
+            if (real := _over_i(z := sign * operands[-1])) is None:
                 return sign * Ei(z)
             side = -1 if str(real).startswith("-") else 1
             return sign * (cos_integral(side * real) + I * side * sin_integral(side * real))
         if name in ("erf", "erfc"):
-            real = shortest(operands[0], turned := (operands[0] / I).expand())
-            value = I * erfi(real) if real is turned else erf(real)
+            value = erf(operands[0]) if (real := _over_i(operands[0])) is None else I * erfi(real)
             return value if name == "erf" else -value
         return None
 
