@@ -288,3 +288,15 @@ def test_a_change_of_sign_at_a_pole_proves_nothing():
             return None if region.contains_zero() else ~region
 
     assert not roots.has_zero_between(Pole(), C(0), BOUNDS(1), 53)
+
+
+@pytest.mark.parametrize(
+    ("unit", "digits"), [(SR(10) ** -20, 15), (SR(10) ** -20, 30), (I * SR(10) ** -40, 15)], ids=str
+)
+def test_a_tiny_eigenvalue_has_all_its_digits(unit, digits):
+    level = find_eigenvalue(y.diff(x, 2) + E / unit * y, y, [0, 0, 1, 0], near={E: 9 * unit}, digits=digits)
+    assert holds(level / C(unit), C.pi() ** 2, digits - 1)
+
+
+def test_a_tiny_estimate_for_an_eigenvalue_that_is_not():
+    assert holds(find_eigenvalue(y.diff(x, 2) + (E + 9) * y, y, [0, 0, 1, 0], near={E: 1e-20}), C.pi() ** 2 - 9, 15)

@@ -226,7 +226,8 @@ def find_eigenvalue(
 
     - ``de``, ``dvar``, ``ics``, ``behaviour``, ``ivar`` -- as for :func:`desolve_series`; ``ics`` may be ``None``
     - ``near`` -- a dictionary with the parameter and a first estimate. That must be complex for an eigenvalue that is.
-    - ``digits`` -- the radius is at most `10^{-\mathrm{digits}} \max(1, |\mathrm{value}|)`
+    - ``digits`` -- the radius is at most `10^{-\mathrm{digits}} \max(1, |\mathrm{value}|)`. An estimate below `2^{-10}` takes
+      the place of that 1.
     - ``path`` -- for two points, those by which to go from one to the other
     - ``limits`` -- see :ref:`limits`
 

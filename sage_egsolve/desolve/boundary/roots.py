@@ -11,6 +11,7 @@ from ...sage_types import Ball, Bound
 
 _MOST_STEPS = 60
 _FIRST_BITS, _GUARD_BITS = 24, 24
+_TINY_BITS = 10
 # The balls on which the function is shown to be analytic have radii of 2 to minus these, in units of the scale.
 _WIDE_BITS = (48, 96, 192)
 
@@ -79,7 +80,7 @@ def has_zero_in_disc(first: Sample, second: Sample, centre: Ball, reach: Bound, 
 
 
 class Search:
-    """``wanted`` is the number of bits, relative to the larger of 1 and the zero."""
+    """``wanted`` is the number of bits, relative to the larger of the unit and the zero. The unit is 1, or a tiny start."""
 
     def __init__(self, function: Function, start: Ball, wanted: int, limits: Limits) -> None:
         self._function, self._wanted, self._limits = function, wanted, limits
@@ -87,10 +88,11 @@ class Search:
         self.estimate, self._samples = self._field(start).squash(), list[Sample]()
         # The bits that the function loses, beside its slope.
         self._loss = 0.0
+        self._unit = size if -inf < (size := _size(self.estimate)) < -_TINY_BITS else 0.0
 
     @property
     def _scale(self) -> float:
-        return max(_size(self.estimate), 0)
+        return max(_size(self.estimate), self._unit)
 
     def _sample(self, point: Ball, bits: float) -> Sample:
         """With a value that places the zero to about so many bits."""
@@ -117,16 +119,17 @@ class Search:
         while loss < self._loss:
             loss, self._samples = self._loss, []
             for point in (start + step, start):
-                self._samples.append(self._sample(point, 2 * _FIRST_BITS - min(_size(step), 0)))
+                self._samples.append(self._sample(point, 2 * _FIRST_BITS - min(_size(step) - self._unit, 0)))
 
     def _settle(self, goal: int) -> None:
         """Until the estimate is likely to have so many bits."""
         known = [0.0, 0.0]
-        for _ in range(_MOST_STEPS):
+        for count in range(_MOST_STEPS):
             last, proposed = self._samples[-1].point, _interpolated(self._samples)
             if not is_finite(proposed):
                 break
-            if (excess := _size(proposed - last) - self._scale + 1) > 0:
+            # A tiny start may just mean 0, so the steps may grow quickly.
+            if (excess := _size(proposed - last) - max(self._scale, min(self._unit + count**2, 0)) + 1) > 0:
                 proposed = last + (proposed - last) * self._field(2) ** -int(excess + 1)
             # The step says how good the last point was, and the errors of the last points multiply.
             known.append(min(self._scale - _size(proposed - last), 2 * goal))
