@@ -44,6 +44,8 @@ from sage.all import (
     erfi,
     euler_gamma,
     exp,
+    exp_integral_e,
+    factorial,
     fresnel_sin,
     function,
     gamma,
@@ -308,7 +310,7 @@ def test_a_path_close_to_a_cut(side, height):
         (sqrt(x + 1), -2 - I, [-2 + I], r"branch cut.* of sqrt\(x \+ 1\) at x = -2;"),
         (log(1 - x), 3, None, r"branch cut.*at x = 1;"),
         (arctan(x), 1 + 2 * I, [-1 + 2 * I], r"branch cut.*arctan\(x\) at x = 0 \+ 2\*I"),
-        (sqrt(x), -1, None, r"cannot begin at 0.*branch cut.*sqrt\(x\)"),
+        (sqrt(x), -1, None, r"cannot begin at 0 in this direction.*branch cut.*sqrt\(x\)"),
         (sqrt(x**3), -1 + I, None, r"cannot begin at 0.*branch cut"),
         (sqrt(x + 1), -2, [I], r"cannot end at -2.*branch cut"),
         (exp(x), Infinity, None, r"cannot end at \+Infinity.*essential singularity"),
@@ -571,3 +573,18 @@ def test_a_disc_is_free_only_if_no_zero_lies_on_it(seed):
 def test_polynomial_coefficients_very_near_a_transcendental_zero():
     sol = desolve_series((x - pi) * y.diff(x) == y / 2, y, ics=[0, 1], prec=1)
     assert holds(sol.evaluate(pi - q(10) ** -40, 20, relative=True) * 10**20, ~C.pi().sqrt(), 18)
+
+
+@pytest.mark.parametrize(
+    ("f", "own"),
+    [
+        (hypergeometric([1], [2, 2], x), lambda z: mpmath.hyper([1], [2, 2], z)),
+        (hypergeometric([1, 2], [3, 4, -q("1/2")], -(x**2)), lambda z: mpmath.hyper([1, 2], [3, 4, -0.5], -z * z)),
+        (factorial(x), mpmath.factorial),
+        (exp_integral_e(3, x + 1), lambda z: mpmath.expint(3, z + 1)),
+    ],
+    ids=range(4),
+)
+def test_integrals_of_further_functions(f, own):
+    ours = desolve_series(y.diff(x) == f, y, ics=[0, 0], prec=2).evaluate(2)
+    assert abs(float(ours.mid()) - mpmath.quad(own, [0, 2])) < 1e-12

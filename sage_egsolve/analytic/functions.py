@@ -1,6 +1,7 @@
 """The series of the elementary and the special functions at a ball, and their branch cuts."""
 
 from collections.abc import Callable
+from math import prod
 from operator import methodcaller
 
 from ..sage_types import Ball, Polynomial
@@ -116,13 +117,20 @@ def second_order(start: Callable[[Ball], tuple[Ball, Ball]], equation: Callable[
     return composed(coefficients)
 
 
+def _regularised(upper: list[Ball], lower: list[Ball], z: Ball) -> Ball:
+    """Sage has it for one lower parameter only."""
+    if len(lower) == 1:
+        return z.hypergeometric(upper, lower, regularized=True)
+    return prod((b.rgamma() for b in lower), start=z.hypergeometric(upper, lower))
+
+
 def hypergeometric(parameters: Callable[[int], tuple[list[Ball], list[Ball]]]) -> SeriesFunction:
     """Regularised. Each derivative is such a function too, so that none has a singular point at 0."""
 
     def coefficients(z: Ball, length: int) -> list[Ball]:
         (upper, lower), factor, found = parameters(z.parent().precision()), z.parent().one(), []
         for k in range(length):
-            found.append(factor * z.hypergeometric([a + k for a in upper], [b + k for b in lower], regularized=True))
+            found.append(factor * _regularised([a + k for a in upper], [b + k for b in lower], z))
             for a in upper:
                 factor *= a + k
             factor /= k + 1

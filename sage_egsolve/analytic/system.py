@@ -179,6 +179,7 @@ class AnalyticSystem(System):
         side, angles, windings = self._direction(place, beside, is_end)
         origin = None if isinstance(place, End) else _spelled(place)
         pole, failures = Pole(place if isinstance(place, Point) else None), []
+        is_expanded = False
         has_inverses = any("arc" in str(c) for form in self._forms for c in form.values())
         for uses_logarithms in (False, True)[: 1 + has_inverses]:
             try:
@@ -186,16 +187,14 @@ class AnalyticSystem(System):
                 if not basis.is_complete:
                     return basis
                 may_turn = not self._is_canonical or basis.has_plain_monomials(limits)
+                is_expanded = True
                 return basis.facing(angles, windings if may_turn else [0])
             except Singular as error:
                 failures.append(f"the path meets {_described(error)} there")
             except ValueError as error:
                 failures.append(str(error).replace("at the expansion point", "there"))
-        raise NoBasis(
-            f"a path cannot {'end' if is_end else 'begin'} at {place}, which must be an ordinary or a regular singular "
-            f"point: {failures[0]}",
-            is_end,
-        )
+        why = " in this direction" if is_expanded else ", which must be an ordinary or a regular singular point"
+        raise NoBasis(f"a path cannot {'end' if is_end else 'begin'} at {place}{why}: {failures[0]}", is_end)
 
     def irregular_at(self, place: Point | End, limits: Limits) -> IrregularBasis | None:
         if not self.is_rational:

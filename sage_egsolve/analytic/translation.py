@@ -200,6 +200,9 @@ def call(source: Expression, argument: Node) -> Node:
     if name in ("bessel_J", "bessel_I"):
         z = SR.symbol()
         return Translator(z, argument, source)(_bessel(1 if name == "bessel_I" else -1, parameters[0], z))
+    if name == "exp_integral_e":
+        z = SR.symbol()
+        return Translator(z, argument, source)(z ** (parameters[0] - 1) * gamma(1 - parameters[0], z))
     if name in ("bessel_Y", "bessel_K"):
         order = Constant(parameters[0])
         return Function(source, argument, _second_bessel(name, order), _NEGATIVE, [order])

@@ -6,6 +6,7 @@ from functools import cache, partial, reduce
 from typing import TypeVar
 
 from sage.arith.misc import factorial
+from sage.functions.gamma import gamma
 from sage.functions.hyperbolic import arctanh
 from sage.functions.hypergeometric import hypergeometric
 from sage.functions.log import exp, log
@@ -250,6 +251,9 @@ class Expander:
         varying = [i for i, operand in enumerate(operands) if operand.has(self._symbol)]
         if name in _NOT_ANALYTIC or len(varying) > 1:
             raise ValueError(f"no Laurent expansion of {expression} is known at the expansion point")
+        if name == "factorial":
+            # Sage has no derivative for it.
+            return self.series(gamma(operands[0] + 1))
         argument = self.series(operands[varying[0]])
         if name in _QUOTIENTS:
             above, below = _QUOTIENTS[name]
