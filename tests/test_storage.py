@@ -15,11 +15,14 @@ from sage.all import (
     QQbar,
     QuadraticField,
     dumps,
+    function,
+    hypergeometric,
     load,
     loads,
     sin,
 )
 
+from sage_egsolve import ThetaAlgebra, desolve_series
 from systems import algebra, exact, l2, lazy, r3, vanishes
 
 STORED = Path(__file__).parent / "stored"
@@ -111,3 +114,12 @@ def test_a_lazy_operator_says_why_it_cannot_be_pickled():
     for value in (L, L.laurent_solutions(), L.regular_solutions()[0]):
         with pytest.raises(TypeError, match="lazy series given by a function"):
             dumps(value)
+
+
+@pytest.mark.parametrize(("upper", "lower", "slope"), [([], [2], "1/2"), ([QQ("1/3")], [], "1/3"), ([], [1, 1], "1")])
+def test_a_hypergeometric_function_with_an_empty_list(upper, lower, slope):
+    t = SR.var("x")
+    y, f = function("y")(t), hypergeometric(upper, lower, t)
+    assert loads(dumps(desolve_series(y.diff(t) == f, y, ics=[0, 0]))).coefficient(2) == QQ(slope) / 2
+    stored = dumps(ThetaAlgebra(QQ["x"]).gen().particular_solution(t * f))
+    assert loads(stored).series(0)[1] == QQ(slope) / 2

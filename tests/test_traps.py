@@ -1,6 +1,7 @@
 """What would mislead in silence gets a warning, or the true cause."""
 
 import warnings
+from itertools import pairwise
 
 import mpmath
 import pytest
@@ -140,3 +141,22 @@ def test_special_functions_of_any_order(name, other, order, point):
         truths = mpmath.taylor(lambda t: getattr(mpmath, other)(n, t), centre, 4)
     for k, truth in enumerate(truths):
         assert abs(solution.coefficient(k).subs({symbol: value}).n(100) - complex(truth)) < 1e-13
+
+
+def test_the_plot_of_a_tiny_solution():
+    _, curve = desolve_series(y.diff(x) == -y, y, ics=[0, 1]).plot(200, 203, continued=True)
+    assert all(abs(height / mpmath.exp(-place) - 1) < 1e-3 for place, height in curve)
+
+
+def test_the_plot_of_many_waves():
+    """The interval has 160 periods, as many as the first points have gaps."""
+    solution = desolve_series(y.diff(x, 2) + (2 * sage.all.pi) ** 2 * y, y, ics=[0, 1, 0])
+    _, curve = solution.plot(0, 160, continued=True)
+    assert sum(a * b < 0 for (_, a), (_, b) in pairwise(own for own in curve if abs(own[1]) > 1e-3)) == 320
+    with pytest.warns(UserWarning, match="do not resolve"):
+        solution.plot(0, 40, continued=True, plot_points=3)
+
+
+def test_a_recurrence_is_not_named_as_a_parameter_is():
+    (recurrence,) = desolve_series(y.diff(x) == SR.var("a") * y, y).recurrence()
+    assert "u(n)" in str(recurrence) and "a(n" not in str(recurrence)

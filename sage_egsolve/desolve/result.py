@@ -16,7 +16,7 @@ from ..algebra.element import ThetaOperator
 from ..algebra.rows import local_problem
 from ..display.styles import Text
 from ..evaluation.discs import warn_outside
-from ..evaluation.plotting import PLOTTED_DIGITS, plot_sums
+from ..evaluation.plotting import plot_sums
 from ..evaluation.request import Evaluation
 from ..expressions.constants import NewConstant
 from ..expressions.deciding import is_clearly_nonzero, is_zero
@@ -509,11 +509,11 @@ class SeriesSolution(Expansion):
         if free := sorted({str(s) for e in sums for s in e.variables()} - {str(self._problem.variable)}):
             raise ValueError(f"a plot needs values for {', '.join(free)}; give ics, or subs() puts them in")
 
-        def solution(points: list[Argument]) -> list[list[Ball]]:
+        def solution(points: list[Argument], digits: int) -> list[list[Ball]]:
             return list(
                 map(
                     self._own,
-                    self._numbers.central(Evaluation(points, PLOTTED_DIGITS, None, False, Limits(), is_for_plot=True)),
+                    self._numbers.central(Evaluation(points, digits, None, False, Limits(), is_for_plot=True)),
                 )
             )
 

@@ -42,7 +42,8 @@ class SeriesRecurrence(DisplayedObject):
         self._n = n = SR.var(
             next((name for name in "nkmj" if name not in problem.names), fresh_name("n", problem.names))
         )
-        prefix = "a" if not any(str(y.operator()).startswith("a") for y in problem.unknowns) else "coefficient"
+        taken = {name.rstrip("0123456789") for name in (*problem.names, *(str(y.operator()) for y in problem.unknowns))}
+        prefix = next((name for name in "auvw" if name not in taken), "coefficient")
         names = [function(prefix + (str(k) if count > 1 else ""), nargs=1) for k in range(count)]
         self._name, self._unknown, self._start = names[power], problem.unknowns[relation.component], relation.start
         self._first = {k: with_balls(value) for k, value in relation.first[power].items()}

@@ -3,48 +3,12 @@
 from collections.abc import Callable
 
 from sage.rings.complex_double import CDF
-from sage.rings.rational_field import QQ
-from sage.rings.real_mpfr import RR
 from sage.symbolic.ring import SR
 
-from ..errors import LimitError
-from ..sage_types import Argument, Ball, Expression, FloatingNumber, Graphics, RationalNumber
+from ..sage_types import Argument, Expression, FloatingNumber, Graphics
+from .curves import Continued, continued_curves
 
 _SAMPLES = 7
-_CONTINUED_POINTS = 160
-PLOTTED_DIGITS = 6
-
-# The components of a solution at each of some points.
-Continued = Callable[[list[RationalNumber]], list[list[Ball]]]
-
-
-def _reachable(
-    continued: Continued, points: list[RationalNumber], failures: list[Exception]
-) -> list[tuple[RationalNumber, list[Ball]]]:
-    """Points that cannot be reached, such as those behind a singular point, are left out."""
-    try:
-        return list(zip(points, continued(points)))
-    except (ValueError, LimitError) as failure:
-        if not points[1:]:
-            failures.append(failure)
-            return []
-    half = len(points) // 2
-    return _reachable(continued, points[:half], failures) + _reachable(continued, points[half:], failures)
-
-
-def _continued_curves(
-    continued: Continued, low: float, high: float, part: str, count: int
-) -> list[list[tuple[float, float]]]:
-    # Short fractions, which are far quicker than the floats between the ends.
-    start, end = (RR(place).nearby_rational(max_error=abs(high - low) / 10**9 or 1e-300) for place in (low, high))
-    points, failures = (
-        [start + (end - start) * QQ((k, _CONTINUED_POINTS)) for k in range(_CONTINUED_POINTS + 1)],
-        list[Exception](),
-    )
-    found = _reachable(continued, points, failures) if count else []
-    if len(failures) >= _CONTINUED_POINTS:
-        raise failures[len(failures) // 2]
-    return [[(float(point), float(getattr(row[j].mid(), part)())) for point, row in found] for j in range(count)]
 
 
 def _beside(curves: list[list[tuple[float, float]]], sums: Graphics, options: dict[str, Argument]) -> Graphics:
@@ -99,4 +63,5 @@ def plot_sums(
     if not continued:
         check(low, high)
         return picture
-    return _beside(_continued_curves(continued, float(low), float(high), part or "real", len(sums)), picture, options)
+    found = continued_curves(continued, float(low), float(high), part or "real", options.get("plot_points"))
+    return _beside(found, picture, options)

@@ -2,14 +2,16 @@
 Expressions with formal functions as nested tuples, for pickles.
 
 Sage's own pickle makes a new function of each, which is not the user's of that name, and crashes older releases.
+It also damages a hypergeometric function with an empty list of parameters.
 """
 
+from sage.structure.element import parent
 from sage.symbolic.function_factory import function
 from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
 from ..arithmetic.ball_functions import MEMBER
-from ..sage_types import Expression, FormalFunction, SageValue
+from ..sage_types import Expression, FormalFunction, Recipe, SageValue
 from .given_balls import has_members, member_of
 from .linear_forms import formal_calls, function_of
 
@@ -23,8 +25,31 @@ def _described(formal: FormalFunction) -> FormalFunction | tuple[str, int, str |
     return formal if conversions or any(methods) else (name, count, latex_name)
 
 
+def _has_empty_list(expression: Expression) -> bool:
+    operands = expression.operands()
+    return any(map(_has_empty_list, operands)) if operands else expression.operator() is tuple
+
+
+class _Call:
+    """Its pickle opens as the value of the call."""
+
+    def __init__(self, operation: SageValue, operands: list[SageValue]) -> None:
+        self._recipe = operation, tuple(operands)
+
+    def __reduce__(self) -> Recipe:
+        return self._recipe
+
+
+def storable(value: SageValue) -> SageValue:
+    """For a pickle that names nothing of this package."""
+    if parent(value) is not SR or not _has_empty_list(value):
+        return value
+    operands = list(map(storable, value.operands()))
+    return operands if value.operator() is tuple else _Call(value.operator(), operands)
+
+
 def to_tree(expression: Expression) -> Tree:
-    if not formal_calls(expression) and not has_members(expression):
+    if not formal_calls(expression) and not has_members(expression) and not _has_empty_list(expression):
         return expression
     if expression.operator() == member_of:
         return MEMBER, [], expression.operands()

@@ -20,7 +20,7 @@ from ..arithmetic.vectors import safe_vector
 from ..display.objects import DisplayedObject
 from ..display.styles import Text
 from ..evaluation.discs import warn_outside, zeros_of
-from ..evaluation.plotting import PLOTTED_DIGITS, plot_sums
+from ..evaluation.plotting import plot_sums
 from ..evaluation.request import Evaluation, Table, critical_for, table
 from ..evaluation.witness import (
     Side,
@@ -33,6 +33,7 @@ from ..evaluation.witness import (
     under,
 )
 from ..expressions.meanings import Meanings
+from ..expressions.trees import storable
 from ..expressions.user_numbers import exact_expression
 from ..limits import Limits, integer
 from ..local.log_series import LogSeries, is_sequence, scalar_function, stacked
@@ -276,11 +277,11 @@ class Solution(DisplayedObject):
             e.subs(values) for e in self._expansion(integer(prec, "prec", 1) * self._value.ramification)._expressions()
         ]
 
-        def solution(points: list[Argument]) -> Table:
+        def solution(points: list[Argument], digits: int) -> Table:
             return table(
                 [self._normal],
                 [self._witness()],
-                Evaluation(points, PLOTTED_DIGITS, None, False, Limits(), is_for_plot=True),
+                Evaluation(points, digits, None, False, Limits(), is_for_plot=True),
             )
 
         def check(low: Argument, high: Argument) -> None:
@@ -485,7 +486,7 @@ def side_of(given: Argument, value: LogSeries, source: Terms) -> Side | None:
 
 def frozen(value: Argument) -> Argument:
     """An operand for a recipe, which a later change of the caller's list or vector must not reach."""
-    return tuple(value) if is_sequence(value) else value
+    return tuple(map(storable, value)) if is_sequence(value) else storable(value)
 
 
 def _derivative_order(arguments: tuple[Argument, ...], variable: str) -> int:
