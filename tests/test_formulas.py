@@ -14,6 +14,7 @@ from sage.all import (
     Ei,
     I,
     airy_ai,
+    arcsec,
     arctanh,
     assuming,
     assumptions,
@@ -49,7 +50,7 @@ from sage.all import (
 )
 
 from sage_egsolve import RankError, desolve_closed_form, desolve_series
-from sage_egsolve.formulas.far_integrals import far_integral
+from sage_egsolve.formulas.named_integrals import far_integral
 
 x, a, b, c, d, k, p, q, E, nu = var("x a b c d k p q E nu")
 y, f = function("y")(x), function("f")(x)
@@ -547,3 +548,25 @@ def test_the_series_of_named_integrals_far_out(f):
     assert series[SR(1)] is not None
     for side, own in series.items():
         assert own is None or abs(own.subs(x=50).n(200) / f.subs(x=50 * side).n(200) - 1) < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("f", "start", "end"),
+    [
+        ((exp(-x) - exp(-2 * x)) / x, 0, 1),
+        ((cos(x) - cos(2 * x)) / x, 0, 1),
+        ((x - 1) / log(x), 1, 2),
+        (arcsec(x), -2, -3),
+    ],
+    ids=str,
+)
+def test_integrals_whose_terms_cancel_at_the_start_or_have_a_branch(f, start, end):
+    found = desolve_closed_form(D(1) == f, y, [start, 0])
+    assert abs(found.subs(x=end).n() - f.nintegrate(x, start, end)[0]) < 1e-8
+
+
+def test_frullanis_integral():
+    de = D(1) == (exp(-x) - exp(-2 * x)) / x
+    assert (desolve_closed_form(de, y, {y(x=0): 0, y(x=oo): log(2)}) - Ei(-x) + Ei(-2 * x) - log(2)).is_trivial_zero()
+    with pytest.raises(ValueError, match="cannot be met"):
+        desolve_closed_form(de, y, {y(x=0): 0, y(x=oo): 0})

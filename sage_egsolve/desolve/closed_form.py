@@ -10,6 +10,7 @@ from sage.symbolic.ring import SR
 from ..expressions.constants import Treatment
 from ..expressions.deciding import NotDecided
 from ..expressions.linear_forms import operands_of
+from ..expressions.reciprocals import differentiable
 from ..expressions.user_numbers import with_ball_values
 from ..formulas.boundary_values import BoundaryValues
 from ..formulas.checking import is_invertible, vanishes, with_free_weights
@@ -172,6 +173,7 @@ def desolve_closed_form(
         [c1*airy_ai(x) + c2*airy_bi(x), c1*airy_ai_prime(x) + c2*airy_bi_prime(x)]
     """
     checked, problem = Limits.from_keywords(limits), read_problem(de, dvar, ics, ivar, 0)
+    problem = replace(problem, forms=[{key: differentiable(c) for key, c in form.items()} for form in problem.forms])
     if problem.boundary:
         require_one_interval(problem, problem.boundary.points)
     # Independent parameters in place of radicals are much faster, and mostly enough.

@@ -41,7 +41,7 @@ class BoundaryValues:
         if point.is_infinity() or (general.change and general.change.end(point) is not None):
             return False
         try:
-            for entry in (entry for row in (*general.M, *self._basis) for entry in row):
+            for entry in (entry for row in (*general.M, *self._basis, general.particular or ()) for entry in row):
                 self._at(entry, place)
         except NotRegular:
             return False

@@ -21,8 +21,8 @@ from ..expressions.expanding import Expander
 from ..expressions.failures import with_roots
 from ..limits import Limits
 from ..sage_types import Expression, RationalNumber
-from .far_integrals import INTEGRALS, far_integral
 from .integrals import Integrals
+from .named_integrals import INTEGRALS, far_integral, near_integral
 from .second_order import first_terms
 from .tidying import rewritten, tidy_constant
 from .values import seeming_real_sign, seems_negative
@@ -217,11 +217,19 @@ class Germs:
         return None if found is None else found.subs({ERROR: Random(str(part)).randrange(2, 10**9) * ERROR})
 
     def _of_named_integral(self, name: str, part: Expression) -> Expression | None:
-        """Far out on an axis. Elsewhere the function is expanded like an elementary one."""
+        """On an axis, far out or at 0. Elsewhere the function is expanded like an elementary one."""
         *parameters, z = part.operands()
-        sides = map(SR, (1, -1, I, -I) if self._limit(z) is None else ())
-        side = next((own for own in sides if self._tends_to_plus_infinity(z / own)), None)
-        return None if side is None else far_integral(name, parameters, z / side, side, self._count, ERROR)
+        if (centre := self._limit(z)) is not None and not (name in ("Ei", "cos_integral") and is_zero(centre)):
+            return None
+        sides = map(SR, (1, -1, I, -I))
+        side = next(
+            (own for own in sides if self._tends_to_plus_infinity(z / own if centre is None else own / z)), None
+        )
+        if side is None:
+            return None
+        if centre is None:
+            return far_integral(name, parameters, z / side, side, self._count, ERROR)
+        return near_integral(name, z / side, side, self._count, ERROR)
 
     def _of_special(self, name: str, part: Expression) -> Expression:
         *parameters, z = part.operands()

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from sage.arith.misc import factorial
+from sage.symbolic.function import Function
 from sage.symbolic.ring import SR
 
 from ..arithmetic.atoms import rational_value
@@ -15,7 +16,7 @@ from .fundamental import product
 from .general import General
 from .germs import ERROR, NONZERO, Germs, Term
 from .setting import Table
-from .tidying import rewritten, tidy_constant
+from .tidying import parts_of, rewritten, tidy_constant
 from .values import QUICK_BITS, Values, seems_real
 
 _COUNTS = (3, 6, 12, 30)
@@ -93,11 +94,15 @@ def value_at(expression: Expression, general: General, point: Expression, values
     own = {symbol: integrand for symbol, integrand in general.integrals.pending.items() if expression.has(symbol)}
     for integrand in own.values():
         value_at(integrand, general, point, values)
-    expression = expression.subs(dict.fromkeys(own, 0))
+    expression, x = expression.subs(dict.fromkeys(own, 0)), general.integrals.x
     for tidy in (SR, general.integrals.tidy):
         with suppress(ValueError, ZeroDivisionError, RuntimeError):
-            value = rewritten(tidy(expression).subs({general.integrals.x: point}), _at_zero)
-            if is_finite(values(value)):
+            # Sage would cancel Ei(0) against Ei(0).
+            calls = (
+                part for part in parts_of(tidy(expression)) if isinstance(part.operator(), Function) and part.has(x)
+            )
+            *others, value = (rewritten(own.subs({x: point}), _at_zero) for own in (*calls, tidy(expression)))
+            if all(is_finite(values(own)) for own in (*others, value)):
                 return value
     raise NotRegular
 

@@ -16,6 +16,7 @@ from sage.symbolic.ring import SR
 from ..arithmetic.atoms import rational_value
 from ..arithmetic.fields import fresh_name
 from ..expressions.linear_forms import formal_calls, operands_of
+from ..expressions.reciprocals import differentiable
 from ..sage_types import Expression
 from .angles import without_jumps
 from .checking import vanishes
@@ -134,7 +135,7 @@ class Integrals:
         for is_positive in (True, False):
             if (result := self._by_maxima(integrand, is_positive)) is None:
                 break
-            result = rewritten(result, _without_secants)
+            result = differentiable(rewritten(result, _without_secants))
             if (continued := without_jumps(result, self.x)) is None and not self._may_jump:
                 continue
             result = result if continued is None else continued

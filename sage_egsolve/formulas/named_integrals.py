@@ -1,10 +1,10 @@
-"""The asymptotic series of the functions that Sage's integrals bring in (DLMF 6.12, 7.12 and 8.11)."""
+"""The functions that Sage's integrals bring in, at their singular points (DLMF 6.6, 6.12, 7.12 and 8.11)."""
 
-from sage.arith.misc import falling_factorial, rising_factorial
-from sage.functions.log import exp
+from sage.arith.misc import factorial, falling_factorial, rising_factorial
+from sage.functions.log import exp, log
 from sage.misc.functional import sqrt
 from sage.rings.rational_field import QQ
-from sage.symbolic.constants import I, pi
+from sage.symbolic.constants import I, euler_gamma, pi
 from sage.symbolic.ring import SR
 
 from ..sage_types import Expression
@@ -21,6 +21,16 @@ def _gaussian(sign: int, z: Expression, count: int, error: Expression) -> Expres
     """erfi(z), or for the sign −1 erfc(z)."""
     terms = (sign**k * rising_factorial(QQ((1, 2)), k) / z ** (2 * k) for k in range(count))
     return exp(sign * z**2) / (sqrt(pi) * z) * (sum(terms) + error / z ** (2 * count))
+
+
+def near_integral(name: str, z: Expression, side: Expression, count: int, error: Expression) -> Expression | None:
+    """For the argument side·z, where z is positive and tends to 0. Of ``Ei`` or ``cos_integral``, off the latter's cut."""
+    is_left, w = (side + 1).is_trivial_zero(), side * z
+    if is_left and name != "Ei":
+        return None
+    powers = (w**k if name == "Ei" else (1 - k % 2) * (I * w) ** k for k in range(1, count))
+    series = sum(power / (k * factorial(k)) for k, power in enumerate(powers, 1))
+    return euler_gamma + log(z) + (0 if is_left else log(side)) + series + error * z**count
 
 
 def far_integral(
