@@ -160,3 +160,8 @@ def test_the_plot_of_many_waves():
 def test_a_recurrence_is_not_named_as_a_parameter_is():
     (recurrence,) = desolve_series(y.diff(x) == SR.var("a") * y, y).recurrence()
     assert "u(n)" in str(recurrence) and "a(n" not in str(recurrence)
+
+
+def test_a_plot_beyond_the_floats():
+    with pytest.raises(ValueError, match="too large for the floats"):
+        desolve_series(y.diff(x) == y, y, ics=[0, 1]).plot(0, 1000, continued=True)

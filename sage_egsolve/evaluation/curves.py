@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from itertools import pairwise
+from random import Random
 
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RR
@@ -16,7 +17,8 @@ _FIRST_POINTS, _MOST_POINTS, _MOST_HALVINGS = 161, 6000, 6
 _DIGITS = (6, 20, 80, 320)
 # As parts of the height of the picture: the error of a point, and its distance from the chord of its neighbours.
 _NOISE, _BEND = 1e-4, 0.05
-_OFFSETS = 16
+_OFFSETS = 1021
+_LARGEST_FLOAT = 1e305
 
 # The components of a solution at each of some points, to so many digits.
 Continued = Callable[[list[RationalNumber], int], list[list[Ball]]]
@@ -40,6 +42,8 @@ class _Sampler:
             self.failures.append(failure)
             return dict.fromkeys(points)
         self.largest = max([self.largest, *(float(abs(c.mid())) for row in rows for c in row)])
+        if self.largest > _LARGEST_FLOAT:
+            raise ValueError("the solution is too large for the floats of a plot; plot the logarithms of its values")
         return {z: [float(getattr(c.mid(), self._part)()) for c in row] for z, row in zip(points, rows)}
 
     def height(self, samples: Samples) -> float:
@@ -51,7 +55,8 @@ class _Sampler:
 def _first_points(low: float, high: float, count: int) -> list[RationalNumber]:
     """Short fractions, which are far quicker than floats. Equal distances could be a period of the solution."""
     start, end = (RR(place).nearby_rational(max_error=abs(high - low) / 10**9 or 1e-300) for place in (low, high))
-    inner = (k + QQ((k * k % 7 * (k % 5 != 0), _OFFSETS)) for k in range(count - 1))
+    random = Random(0)
+    inner = (k + QQ((random.randrange(_OFFSETS // 2) if k else 0, _OFFSETS)) for k in range(count - 1))
     return sorted({end, *(start + (end - start) * k / (count - 1) for k in inner)})
 
 
