@@ -588,3 +588,16 @@ def test_polynomial_coefficients_very_near_a_transcendental_zero():
 def test_integrals_of_further_functions(f, own):
     ours = desolve_series(y.diff(x) == f, y, ics=[0, 0], prec=2).evaluate(2)
     assert abs(float(ours.mid()) - mpmath.quad(own, [0, 2])) < 1e-12
+
+
+@pytest.mark.parametrize("start", [1, 1 + I, -3 - I], ids=str)
+def test_the_first_exponential_integral(start):
+    ours = desolve_series(y.diff(x) == exp_integral_e(1, x), y, ics=[start, 0], prec=2).evaluate(start + 1)
+    ends = [mpmath.expint(2, complex(z)) for z in (start, start + 1)]
+    assert abs(complex(ours.mid()) - (ends[0] - ends[1])) < 1e-12
+
+
+@pytest.mark.parametrize(("order", "start"), [(1, 1 + I), (2, -q("7/4"))], ids=str)
+def test_polygamma_off_the_positive_axis(order, start):
+    ours = desolve_series(y.diff(x) == psi(order, x), y, ics=[start, 0], prec=2).evaluate(start + q("1/2"))
+    assert holds(ours, C(start + q("1/2")).psi(order - 1) - C(start).psi(order - 1), 15)

@@ -4,6 +4,7 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import TypeVar, cast
 
+from sage.functions.exp_integral import exp_integral_e1
 from sage.functions.gamma import gamma, psi
 from sage.functions.hypergeometric import hypergeometric
 from sage.functions.log import exp, log
@@ -102,6 +103,7 @@ _REWRITTEN: dict[str, Callable[..., Expression]] = {
         for end in ("", "h")
     },
     "factorial": lambda z: gamma(z + 1),
+    "beta": lambda a, b: gamma(a) * gamma(b) / gamma(a + b),
     "elliptic_kc": lambda m: pi / 2 * _hypergeometric([_HALF, _HALF], [1], m),
     "elliptic_ec": lambda m: pi / 2 * _hypergeometric([-_HALF, _HALF], [1], m),
     "hypergeometric_M": lambda a, b, z: _hypergeometric([a], [b], z),
@@ -170,6 +172,8 @@ def _hypergeometric_node(source: Expression, argument: Node) -> Node:
     upper, lower = ([Constant(c) for c in own.operands()] for own in source.operands()[:2])
     if len(upper) > len(lower) and (len(upper), len(lower)) != (2, 1):
         raise NoSeries(source, ", which Arb cannot continue")
+    if any((b := rational_value(c.value)) is not None and b in ZZ and b <= 0 for c in lower):
+        raise NoSeries(source, ", with a lower parameter at a pole; if its series ends, give that polynomial")
     series = functions.hypergeometric(lambda bits: ([c.ball(bits) for c in upper], [c.ball(bits) for c in lower]))
     avoids = functions.right_of_one if len(upper) > len(lower) else None
     factor = Constant(SR.one().mul(*(gamma(c.value) for c in lower)))
@@ -202,7 +206,10 @@ def call(source: Expression, argument: Node) -> Node:
         return Translator(z, argument, source)(_bessel(1 if name == "bessel_I" else -1, parameters[0], z))
     if name == "exp_integral_e":
         z = SR.symbol()
-        return Translator(z, argument, source)(z ** (parameters[0] - 1) * gamma(1 - parameters[0], z))
+        # Sage takes gamma(0, z) for -Ei(-z), which differs by πi.
+        n = parameters[0]
+        own = exp_integral_e1(z) if (n - 1).is_trivial_zero() else z ** (n - 1) * gamma(1 - n, z)
+        return Translator(z, argument, source)(own)
     if name in ("bessel_Y", "bessel_K"):
         order = Constant(parameters[0])
         return Function(source, argument, _second_bessel(name, order), _NEGATIVE, [order])

@@ -367,6 +367,9 @@ def _laurent_terms(expression: Expression, local: Expression, z: Expression) -> 
     """A function that gives the coefficients of ``local`` at z = 0, at least those below a given degree."""
 
     def terms(stop: int) -> dict[int, Expression]:
+        if str(local.operator()) == "psi" and local.nops() == 2 and not local.operands()[1].subs({z: 0}).is_integer():
+            # Sage's series takes some of these points for poles.
+            return {k: local.diff(z, k).subs({z: 0}) / factorial(k) for k in range(stop + 1)}
         for method in (lambda: local.series(z, stop + 1).truncate(), lambda: local.taylor(z, 0, stop + 1)):
             try:
                 pairs = method().expand().coefficients(z)
