@@ -14,21 +14,33 @@ from sage.all import (
     I,
     Infinity,
     LaurentSeriesRing,
+    arccot,
+    arccsc,
+    arccsch,
+    arcsec,
+    arcsech,
+    arcsin,
+    arctan,
     bessel_J,
     beta,
     cos,
+    cot,
     dilog,
+    elliptic_kc,
     euler_gamma,
     exp,
+    exp_integral_e,
     factorial,
     function,
     gamma,
     golden_ratio,
+    lambert_w,
     log,
     matrix,
     pi,
     psi,
     sin,
+    sin_integral,
     sqrt,
     unsigned_infinity,
     vector,
@@ -423,7 +435,7 @@ def test_each_function_with_a_singular_point_says_where_it_is():
     entire = {"exp", "sin", "cos", "sinh", "cosh", "rgamma", "airy_ai", "airy_bi", "hypergeometric_M"}
     entire |= {name for name, (_, cut) in translation._PRIMITIVES.items() if cut is None}
     known = {*translation._SERIES, *translation.QUOTIENTS, *translation._PRIMITIVES, *translation._REWRITTEN}
-    assert known - entire <= {*critical._SINGULAR_AT, *critical._SPECIAL_AT, *critical._POLES_OF_GAMMA}
+    assert known - entire <= {*critical._SINGULAR_AT, *critical._SPECIAL_AT, *critical._POLES_OF_GAMMA, "beta"}
 
 
 @pytest.mark.parametrize(
@@ -466,3 +478,45 @@ def test_an_unknown_order_ends_a_list_and_a_huge_power_is_refused():
         assert has_series(LOGARITHM.transport(values, [0, 2], 20, (eps, 4))[1], log(2) + eps * log(2) ** 2 / 2, 2, 20)
     with pytest.raises(ValueError, match="finite sum"):
         LOGARITHM.transport([(1 + x) ** 1000, 0], [0, 2], 20, (eps, 2))
+
+
+@pytest.mark.parametrize(
+    ("f", "start"),
+    [
+        *((own(x + eps), -2 + I) for own in (arcsec, arccsc, arccsch, arcsech)),
+        *((own(eps * x), 1) for own in (sin_integral, dilog, lambert_w, elliptic_kc, cot)),
+        (arcsec(eps - 2), 1),
+        ((eps - 1) ** x, 1),
+        (gamma(q("1/3"), x + eps), 1),
+        (exp_integral_e(2, x + eps), 1 + I),
+        (sqrt(exp(I * x) + eps), 6),
+        (beta(eps, 1 + eps), 1),
+    ],
+    ids=str,
+)
+def test_functions_of_the_parameter_against_small_values(f, start):
+    sol = desolve_series(y.diff(x) == f, y, ics=[start, 0], prec=1)
+    series = sol.evaluate(start + 1, 20, expand=(eps, 3))
+    for small in (q("1/1000000"), -q("1/1000000")):
+        total = sum(series[n] * small**n for n in range(-1, 3))
+        assert abs(total - sol.subs(eps=small).evaluate(start + 1, 25)) < QQ(10) ** -14
+
+
+@pytest.mark.parametrize(
+    ("f", "value"),
+    [
+        (log(I * eps - x), 0),
+        (sqrt(I * eps - 1), 0),
+        ((I * eps - 1) ** x, 0),
+        (arctan(2 * I + eps), 0),
+        (arccot(eps * x), 0),
+        (arcsin(2 + I * eps), 0),
+        (Ei(eps * x) - Ei(2 * eps * x), 0),
+        (x, log(I * eps - 1)),
+        (x, sqrt(I * eps - 1)),
+    ],
+    ids=str,
+)
+def test_a_function_that_jumps_or_is_singular_at_the_parameter_0(f, value):
+    with pytest.raises(ValueError, match="cut|no Taylor series"):
+        desolve_series(y.diff(x) == f, y, ics=[1, value], prec=1).evaluate(2, expand=(eps, 1))

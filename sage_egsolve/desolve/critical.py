@@ -78,7 +78,9 @@ def _special_parts(expression: Expression, variable: Expression) -> Iterator[Exp
     name, operands = str(expression.operator()), expression.operands()
     if not expression.has(variable):
         return
-    if name == "gamma" and operands[1:]:
+    if name == "beta":
+        yield from (1 / gamma(z) for z in operands)
+    elif name == "gamma" and operands[1:]:
         yield from _factors(operands[1].factor())
     elif name in _POLES_OF_GAMMA:
         yield 1 / gamma(operands[-1] + _POLES_OF_GAMMA[name])

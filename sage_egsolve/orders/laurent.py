@@ -4,7 +4,6 @@ import operator
 from dataclasses import dataclass
 from functools import reduce
 
-from sage.functions.gamma import gamma
 from sage.rings.integer_ring import ZZ
 from sage.symbolic.operators import add_vararg, mul_vararg
 
@@ -20,12 +19,13 @@ from ..analytic.translation import (
     shifted_from_pole,
 )
 from ..arithmetic.atoms import rational_value
-from ..arithmetic.enclosures import ball, balls
+from ..arithmetic.enclosures import ball, balls, expression_ball
 from ..expressions.deciding import is_zero
 from ..numerics.matrices import polynomials
 from ..sage_types import Ball, Expression, Polynomial
 
 _SPARE_TERMS = 2
+_REAL_BITS = 256
 _MOST_SPARE_TERMS = 128
 
 
@@ -82,6 +82,14 @@ def off_the_pole(call: Expression, parameter: Expression) -> Expression | None:
     return shifted_from_pole(call, _integer_at_zero(call.operands()[-1], parameter))
 
 
+def require_one_side(source: Expression, base: Expression, parameter: Expression) -> None:
+    """The base of a logarithm or a root is negative at 0. Unless it stays real, the function jumps there."""
+    small = balls(_REAL_BITS)(balls(_REAL_BITS).base()(0).add_error(ZZ(2) ** (-_REAL_BITS // 2)))
+    others = {str(symbol): balls(_REAL_BITS)(1) + small for symbol in base.variables()}
+    if not expression_ball(base, _REAL_BITS, others | {str(parameter): small}).is_real():
+        raise ValueError(f"{source} has no Laurent series in {parameter} at 0, where its argument crosses the cut")
+
+
 class _TooShort(Exception):
     pass
 
@@ -135,10 +143,12 @@ class _Expander(Remembered):
             raise self._refusal(source) from None
 
     def _logarithm(self, source: Expression, base: Expression) -> Laurent:
-        """A negative base has the principal branch at 0, and goes on analytically."""
+        """A negative base has the principal branch, for real values of the parameter."""
         series = self(base)
         if series.start or series.polynomial[0].contains_zero():
             raise _TooShort if series.start >= series.stop else self._refusal(source)
+        if series.polynomial[0].imag().contains_zero() and not series.polynomial[0].real() > 0:
+            require_one_side(source, base, self._parameter)
         unit = Laurent(series.polynomial * ~series.polynomial[0], 0, series.stop)
         # The exact number tells on which side of the cut it lies.
         if (first := at_zero(base, self._parameter)) is not None:
@@ -174,8 +184,6 @@ class _Expander(Remembered):
         for other in (rewritten(expression), off_the_pole(expression, self._parameter)):
             if other is not None:
                 return self(other)
-        if name == "beta":
-            return self(gamma(operands[0]) * gamma(operands[1]) / gamma(operands[0] + operands[1]))
         require_last_argument(expression, self._parameter)
         if name == "log":
             return self._logarithm(expression, operands[0])

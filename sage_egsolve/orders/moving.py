@@ -6,6 +6,7 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..analytic.covering import first_obstacle, obstacle_at, spelled
+from ..analytic.nodes import Node
 from ..analytic.translation import Translator
 from ..arithmetic.enclosures import ball
 from ..arithmetic.rings import functions_over
@@ -41,26 +42,27 @@ def meets(limit: Polynomial, path: list[Point | End]) -> object | None:
     return next(filter(None, (*map(system.pole_at, points), *(pole for own in segments for pole in own))), None)
 
 
+def obstacle_between(node: Node, path: list[Point | End], reach: Bound | None = None) -> str | None:
+    """A singular point or a cut between the ends of the path. A ray is followed to ``reach``."""
+    points = [place for place in path if isinstance(place, Point)] or [Point.of(0)]
+    reach = _LENGTH_OF_A_RAY + points[0].length.max(points[-1].length) if reach is None else reach
+    segments = [[a, b] for a, b in pairwise(_with_far_points(points, path, reach)) if not (a - b).is_zero]
+    for k in (0, -1) if segments else ():
+        # An end may be a fixed singular point.
+        if obstacle_at([node], segments[k][k]):
+            segments[k][k] = along(segments[k][k], segments[k][~k], _MARGIN)
+    return next((spelled(found[0]) for a, b in segments if (found := first_obstacle([node], a, b))), None)
+
+
 def function_meets(limit: Expression, variable: Expression, path: list[Point | End]) -> str | None:
     """A zero on the path, between its ends. On a ray only that of a polynomial is sure to be found."""
     if not limit.has(variable):
         return None
-    points = [place for place in path if isinstance(place, Point)] or [Point.of(0)]
+    reach = None
     if limit.is_polynomial(variable):
         *sizes, lead = (BOUNDS(abs(ball(SR(c), _BITS))) for c in limit.expand().list(variable))
         reach = 2 + sum(sizes) / lead
-    else:
-        reach = _LENGTH_OF_A_RAY + points[0].length.max(points[-1].length)
-    reciprocal = [Translator(variable)(~limit)]
-    segments = [[a, b] for a, b in pairwise(_with_far_points(points, path, reach)) if not (a - b).is_zero]
-    for k in (0, -1) if segments else ():
-        # An end may be a fixed singular point.
-        if obstacle_at(reciprocal, segments[k][k]):
-            segments[k][k] = along(segments[k][k], segments[k][~k], _MARGIN)
-    for a, b in segments:
-        if found := first_obstacle(reciprocal, a, b):
-            return spelled(found[0])
-    return None
+    return obstacle_between(Translator(variable)(~limit), path, reach)
 
 
 def refusal(name: str, parameter: str, place: object) -> ValueError:

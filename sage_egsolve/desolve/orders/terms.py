@@ -3,9 +3,9 @@
 from sage.arith.misc import factorial
 
 from ...expressions.deciding import is_zero
-from ...expressions.floats import rebuilt
-from ...orders.laurent import at_zero, off_the_pole
+from ...orders.laurent import at_zero
 from ...sage_types import Expression
+from .derivatives import slope
 
 _HIGHEST_ORDER_OF_A_COEFFICIENT = 64
 
@@ -19,7 +19,7 @@ def _vanishing(function: Expression, parameter: Expression) -> int:
     for order in range(_HIGHEST_ORDER_OF_A_COEFFICIENT):
         if not is_zero(taken_at_zero(function, parameter)):
             return order
-        function = function.diff(parameter)
+        function = slope(function, parameter)
     raise ValueError(f"a coefficient vanishes to a high order at {parameter} = 0")
 
 
@@ -27,15 +27,6 @@ def taken_at_zero(function: Expression, parameter: Expression) -> Expression:
     if (value := at_zero(function, parameter)) is None:
         raise ValueError(f"{function} has no Taylor series at {parameter} = 0")
     return value
-
-
-def with_plain_poles(function: Expression, parameter: Expression) -> Expression:
-    """Those of Γ and ψ become denominators."""
-    if function.operator() is None or not function.has(parameter):
-        return function
-    if (other := off_the_pole(function, parameter)) is not None:
-        return other
-    return rebuilt(function, [with_plain_poles(own, parameter) for own in function.operands()])
 
 
 def terms_in(coefficient: Expression, parameter: Expression, stop: int) -> dict[int, Expression]:
@@ -46,7 +37,7 @@ def terms_in(coefficient: Expression, parameter: Expression, stop: int) -> dict[
         first, own = _vanishing(part, parameter), []
         for k in range(first + stop - start):
             own += [taken_at_zero(part, parameter) / factorial(k)] * (k >= first)
-            part = part.diff(parameter)
+            part = slope(part, parameter)
         series.append(own)
     found: list[Expression] = []
     for c in series[0]:
