@@ -165,3 +165,9 @@ def test_a_recurrence_is_not_named_as_a_parameter_is():
 def test_a_plot_beyond_the_floats():
     with pytest.raises(ValueError, match="too large for the floats"):
         desolve_series(y.diff(x) == y, y, ics=[0, 1]).plot(0, 1000, continued=True)
+
+
+def test_a_pole_on_the_way_from_minus_infinity_has_its_own_place():
+    solution = desolve_series(y.diff(x) + y == 1 / (1 - x), y, point=-Infinity, exponential=True).subs(c1=0)
+    with pytest.raises(ValueError, match="singular point 1, .* by the point 1 "):
+        solution.evaluate(25)

@@ -131,7 +131,11 @@ def require_principal(base: Expression, variable: Expression, path: list[Point |
         if ahead.imag_sign or ahead.real_sign > 0:
             values.insert(-1, ahead)
     if _leaves_the_branch(slope, values):
+        is_turned = isinstance(values[0], Point) and values[0].is_zero and slope.real_sign <= 0
         raise Blocked(
-            f"the path from {path[0]} to {path[-1]} meets the branch cut of a root or a logarithm of {base} in the "
+            f"the series at {path[0]} holds to its right, where {base} lies on the branch cut of a root or a logarithm in the "
+            f"right-hand side, and cannot be continued to {path[-1]} across that cut; put -{variable} for {variable}"
+            if is_turned
+            else f"the path from {path[0]} to {path[-1]} meets the branch cut of a root or a logarithm of {base} in the "
             "right-hand side, which has its principal branch"
         )

@@ -44,12 +44,19 @@ def around(system: System, pole: Pole, start: Point, end: Point) -> list[Point]:
     return [pole.point - offset, pole.point - offset * IMAGINARY_UNIT, pole.point + offset]
 
 
-def _through_pole(system: System, pole: Pole, start: Point | End, end: Point | End, detour: Point) -> ValueError:
-    value = detour.ball(64).mid()
-    spelled = f"{float(value.real()):.6g} {'-' if value.imag() < 0 else '+'} {abs(float(value.imag())):.6g}*I"
+def _spelled(point: Point) -> str:
+    value = point.ball(64).mid()
+    return f"{float(value.real()):.6g} {'-' if value.imag() < 0 else '+'} {abs(float(value.imag())):.6g}*I"
+
+
+def _through_pole(pole: Pole, start: Point | End, end: Point | End, detour: Point) -> ValueError:
+    name = str(pole)
+    if (start.is_mirrored or end.is_mirrored) and pole.point:
+        place, detour = pole.point * -1, detour * -1
+        name = _spelled(place) if place.rational is None else str(place.rational)
     return ValueError(
-        f"the path from {start} to {end} passes through the singular point {pole}, where the result may depend on the "
-        f"side; take a detour, as by the point {spelled}"
+        f"the path from {start} to {end} passes through the singular point {name}, where the result may depend on the "
+        f"side; take a detour, as by the point {_spelled(detour)}"
     )
 
 
@@ -67,7 +74,7 @@ def clear_segment(
     for pole in poles_between(system, start, end):
         detour = around(system, pole, start, end)
         if not _is_harmless(system, pole, limits):
-            raise _through_pole(system, pole, *names, detour[1])
+            raise _through_pole(pole, *names, detour[1])
         points += detour
     return [*points, end]
 

@@ -38,6 +38,7 @@ class Point:
         self.rational: RationalNumber | None = None
         # That of a user's symbolic point.
         self.expression: Expression | None = None
+        self.is_mirrored = False
 
     @staticmethod
     def of(value: AlgebraicNumber | int, name: object = None) -> "Point":
@@ -75,7 +76,7 @@ class Point:
     def mirrored(self) -> "Point":
         """Its negative, under the name that the user knows."""
         point = self * -1
-        point._name = str(self)
+        point._name, point.is_mirrored = str(self), True
         return point
 
     def _sign(self, part: str) -> int:
@@ -142,8 +143,8 @@ def turns(start: Point, end: Point) -> int:
 class End:
     """The point at infinity, as the end of a horizontal ray, or with ``side`` 0 of one that points away from 0."""
 
-    def __init__(self, side: int, name: str | None = None) -> None:
-        self.side = side
+    def __init__(self, side: int, name: str | None = None, is_mirrored: bool = False) -> None:
+        self.side, self.is_mirrored = side, is_mirrored
         # On the negative axis the argument of 1/x is π, or else −π.
         self.has_branches_of_x = False
         self._name = name or ("Infinity", "+Infinity", "-Infinity")[side]
@@ -152,7 +153,7 @@ class End:
         return self._name
 
     def mirrored(self) -> "End":
-        return End(-self.side, self._name)
+        return End(-self.side, self._name, True)
 
 
 class Inseparable(LimitError):
