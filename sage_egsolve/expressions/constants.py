@@ -7,6 +7,7 @@ found as the constants turn up: :func:`with_constants` repeats a computation unt
 """
 
 import operator
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import reduce
@@ -28,6 +29,7 @@ from .floats import has_floats
 from .meanings import Meanings
 from .radicals import adjoin_radical, radical_name
 
+_MOST_REPEATS = 20
 Result = TypeVar("Result")
 # A base and a denominator.
 _Root = tuple[Expression, int]
@@ -159,6 +161,9 @@ class Constants:
 
     def __call__(self, expression: Expression) -> Scalar:
         expression = SR(expression)
+        if expression.operator() is mul_vararg and expression.nops() == 1:
+            # Sage can leave such a product, and does not see that it equals itself.
+            return self(*expression.operands())
         if expression.is_infinity():
             raise ZeroDivisionError("a constant is infinite")
         if has_floats(expression):
@@ -256,10 +261,16 @@ class Constants:
 def with_constants(compute: Callable[[Constants], Result], treatment: Treatment) -> Result:
     """Run ``compute`` over a field that has all the constants it asks for."""
     constants = Constants(treatment, [], [], frozenset())
+    asked = Counter[tuple[str, int]]()
     while True:
         try:
             return compute(constants)
         except NewConstant as new:
+            asked[key := (str(new.base), new.denominator)] += 1
+            if asked[key] > _MOST_REPEATS:
+                raise ValueError(
+                    f"Sage does not recognise the constant {new.base} again; write it in another way"
+                ) from None
             constants = constants.with_constant(new)
 
 
