@@ -570,3 +570,31 @@ def test_frullanis_integral():
     assert (desolve_closed_form(de, y, {y(x=0): 0, y(x=oo): log(2)}) - Ei(-x) + Ei(-2 * x) - log(2)).is_trivial_zero()
     with pytest.raises(ValueError, match="cannot be met"):
         desolve_closed_form(de, y, {y(x=0): 0, y(x=oo): 0})
+
+
+@pytest.mark.parametrize(
+    ("de", "ics", "middle"),
+    [
+        (D(2) + y / cos(x) ** 2, [0, 1, 0], 0),
+        (D(2) + y / (3 * sin(x) ** 2), [pi / 2, 1, 2], pi / 2),
+        (D(2) + y / cos(x) ** 2, [-QQ("1/2"), 1, QQ("1/2"), 2], 0),
+    ],
+    ids=range(3),
+)
+def test_a_formula_holds_on_both_sides_of_a_cut_that_it_might_have(de, ics, middle):
+    found, certified = desolve_closed_form(de, y, ics), desolve_series(de, y, ics=ics, prec=1)
+    for z in (middle - QQ("1/10"), middle + QQ("1/10")):
+        assert abs(complex(found.subs(x=z).n()) - complex(certified.evaluate(z).mid())) < 1e-10
+
+
+def test_a_formula_that_jumps_is_refused_or_says_so():
+    for ics in ([pi, 1, 2], [3, 1, 4, 2]):
+        with pytest.raises(ValueError, match="crosses a branch cut"):
+            desolve_closed_form(D(2) + exp(2 * I * x) * y, y, ics)
+    with pytest.warns(UserWarning, match="only to the right"):
+        desolve_closed_form((1 + x**2) * D(2) + 2 * x * D(1) + y / 3, y, [2 * I, 1, 2])
+
+
+def test_a_root_of_minus_one_is_one_constant():
+    found = desolve_closed_form(D(1) == x ** QQ("1/3") * exp(x), y, [-oo, 0])
+    assert str(found) == "integrate(t^(1/3)*e^t, t, -Infinity, x)"

@@ -14,6 +14,7 @@ from ..expressions.reciprocals import differentiable
 from ..expressions.user_numbers import with_ball_values
 from ..formulas.boundary_values import BoundaryValues
 from ..formulas.checking import is_invertible, vanishes, with_free_weights
+from ..formulas.continuity import require_continuous
 from ..formulas.general import General, general_solution
 from ..formulas.initial_values import Conditions, NotApplied, fixed_constants
 from ..formulas.setting import Table
@@ -110,6 +111,8 @@ def _formulas(problem: Problem, treatment: Treatment) -> list[Expression]:
     if start is None:
         formulas = _with_constants(general, constants)
     elif problem.boundary:
+        entries = [entry for row in (*general.basis(), general.particular or ()) for entry in row]
+        require_continuous(general, entries, problem.boundary.points, problem.notes)
         values = BoundaryValues(general, problem.boundary.points, problem.notes, problem.names, treatment.limits)
         weights, ends = values.weights(problem.boundary.conditions, constants), values.ends
         formulas = _combined(general, general.basis(), list(map(tidy_constant, weights)))
@@ -123,6 +126,8 @@ def _formulas(problem: Problem, treatment: Treatment) -> list[Expression]:
             # An integral from the point may do, where the behaviour of a function such as erf is not known.
             return _formulas(problem, replace(treatment, limits=replace(treatment.limits, max_seconds=0)))
     _check(problem, general, formulas, True)
+    if start is not None and not problem.boundary:
+        require_continuous(general, formulas, [start], problem.notes)
     if problem.balls:
         formulas = [with_ball_values(formula, problem.balls) for formula in formulas]
     return [general.integrals.written(formula, start, problem.names, ends) for formula in formulas]

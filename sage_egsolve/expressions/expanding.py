@@ -57,7 +57,7 @@ _INTEGRALS = {
 # The last two are used at poles.
 _OF_RECIPROCALS = {**{str(own): other for own, other in OF_RECIPROCALS.items()}, "arccot": arctan, "arccoth": arctanh}
 _ELLIPTIC = {"elliptic_kc": 1, "elliptic_ec": -1}
-_NOT_ANALYTIC = {
+NOT_ANALYTIC = {
     *("sgn", "floor", "ceil", "frac", "heaviside", "unit_step", "dirac_delta", "kronecker_delta"),
     *("max", "min", "real_part", "imag_part", "conjugate", "arg", "cases", "piecewise"),
 }
@@ -249,7 +249,7 @@ class Expander:
 
     def _function(self, expression: Expression, name: str, operands: list[Expression]) -> Series:
         varying = [i for i, operand in enumerate(operands) if operand.has(self._symbol)]
-        if name in _NOT_ANALYTIC or len(varying) > 1:
+        if name in NOT_ANALYTIC or len(varying) > 1:
             raise ValueError(f"no Laurent expansion of {expression} is known at the expansion point")
         if name == "factorial":
             # Sage has no derivative for it.
