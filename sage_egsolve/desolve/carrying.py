@@ -25,8 +25,8 @@ from ..sage_types import Argument, BallMatrix, Expression, Scalar
 from .coefficients import coefficient
 from .forcing import require_principal
 from .homogeneous import Homogeneous, homogeneous, with_functions
-from .problem import Problem, Request
-from .solving import solve
+from .problem import Problem
+from .solving import expansion_of
 from .superposition import Superposition
 
 Result = TypeVar("Result")
@@ -79,8 +79,7 @@ class Carrier(Results):
         if not function.has(self.problem.variable):
             is_first = not power and is_zero(exponent if exponent.parent() is SR else Meanings().alone(exponent))
             return function if is_first and (not is_meant or is_meant(lambda _: {})) else SR.zero()
-        own = replace(self.problem, forms=[{(0, 0): SR.one(), None: -function}], is_system=False, conditions={})
-        solved = self.once(str(function), lambda: solve(own, Request(1, True, {})))
+        solved = self.once(str(function), lambda: expansion_of(function, self.problem))
         return _germ(solved.parts, solved.constants.meanings, exponent, power, 0, is_meant)
 
     def _own_germ(self, parts: Column, exponent: Scalar, power: int, j: int, is_meant: Meant) -> Expression:

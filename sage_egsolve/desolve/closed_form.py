@@ -111,11 +111,12 @@ def _formulas(problem: Problem, treatment: Treatment) -> list[Expression]:
     if start is None:
         formulas = _with_constants(general, constants)
     elif problem.boundary:
-        entries = [entry for row in (*general.basis(), general.particular or ()) for entry in row]
+        basis = general.basis()
+        entries = [entry for row in (*basis, general.particular or ()) for entry in row]
         require_continuous(general, entries, problem.boundary.points, problem.notes)
         values = BoundaryValues(general, problem.boundary.points, problem.notes, problem.names, treatment.limits)
         weights, ends = values.weights(problem.boundary.conditions, constants), values.ends
-        formulas = _combined(general, general.basis(), list(map(tidy_constant, weights)))
+        formulas = _combined(general, basis, list(map(tidy_constant, weights)))
         formulas = [shortest(formula, general.integrals.tidy(formula)) for formula in formulas]
     else:
         try:

@@ -4,6 +4,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
+from sage.symbolic.ring import SR
+
 from ..algebra.rows import local_problem
 from ..expressions.constants import Constants, Treatment, with_constants
 from ..expressions.failures import with_roots
@@ -129,3 +131,9 @@ def solve(problem: Problem, request: Request) -> Solved:
         return _solve_with_relations(problem, request, replace(treatment, are_related=True))
     except Related as related:
         raise ValueError(*related.args) from None
+
+
+def expansion_of(function: Expression, problem: Problem) -> Solved:
+    """At the point of the problem, as the solution of y = function."""
+    own = replace(problem, forms=[{(0, 0): SR.one(), None: -function}], is_system=False, conditions={})
+    return solve(own, Request(1, True, {}))

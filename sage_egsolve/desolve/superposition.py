@@ -66,6 +66,12 @@ class Superposition:
         shift, solution = self.solutions[number]
         return solution.parts[power][component][n - shift] if power < len(solution.parts) else self.field.zero()
 
+    def head(self, place: int, meanings: Meanings) -> tuple[Expression, int]:
+        """The exponent and the power of log with which a scalar solution begins."""
+        shift, value = self.solutions[place]
+        log = max(k for k, own in enumerate(value.parts) if own[0][0])
+        return meanings.alone((self.exponent + shift) / self.ramification), log
+
     def stop(self, prec: int) -> int:
         """``prec`` powers of x from the lowest exponent, and more where a free constant would not show otherwise."""
         free = [shift + 1 for (shift, _), weight in zip(self.solutions, self.weights) if weight.is_symbol()]

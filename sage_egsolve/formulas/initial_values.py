@@ -97,11 +97,10 @@ def value_at(expression: Expression, general: General, point: Expression, values
     expression, x = expression.subs(dict.fromkeys(own, 0)), general.integrals.x
     for tidy in (SR, general.integrals.tidy):
         with suppress(ValueError, ZeroDivisionError, RuntimeError):
+            form = tidy(expression)
             # Sage would cancel Ei(0) against Ei(0).
-            calls = (
-                part for part in parts_of(tidy(expression)) if isinstance(part.operator(), Function) and part.has(x)
-            )
-            *others, value = (rewritten(own.subs({x: point}), _at_zero) for own in (*calls, tidy(expression)))
+            calls = (part for part in parts_of(form) if isinstance(part.operator(), Function) and part.has(x))
+            *others, value = (rewritten(own.subs({x: point}), _at_zero) for own in (*calls, form))
             if all(is_finite(values(own)) for own in (*others, value)):
                 return value
     raise NotRegular

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from sage.rings.rational_field import QQ
-from sage.symbolic.function import Function
 
 from ..arithmetic.enclosures import is_finite
+from ..expressions.calls import calls_with
 from ..sage_types import Ball, Expression
-from .tidying import parts_of, whole_exponent
 from .values import QUICK_BITS, Values
 
 _BITS, _SAMPLES, _HALVINGS = 2 * QUICK_BITS, 101, 60
@@ -18,13 +17,8 @@ _ENTIRE = {"exp", "sin", "cos", "sinh", "cosh", "erf", "erfi", "hypergeometric_M
 
 
 def _arguments(function: Expression, x: Expression) -> list[Expression]:
-    found = {}
-    for part in (part for part in parts_of(function) if part.has(x)):
-        if part.operator() is operator.pow and whole_exponent(part) is None:
-            found[str(part.operands()[0])] = part.operands()[0]
-        elif isinstance(part.operator(), Function) and str(part.operator()) not in _ENTIRE:
-            found[str(part.operands()[-1])] = part.operands()[-1]
-    return [own for own in found.values() if own.has(x)]
+    found = (argument for call, argument in calls_with(function, x) if str(call.operator()) not in _ENTIRE)
+    return [own for own in found if own.has(x)]
 
 
 def _at(function: Expression, x: Expression, point: Ball) -> Ball:

@@ -15,6 +15,7 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.atoms import rational_value
+from ..arithmetic.stirling import falling_factorial
 from ..expressions.deciding import is_positive
 from ..expressions.linear_forms import LinearForm, operands_of
 from ..expressions.meanings import exponential_of
@@ -94,10 +95,9 @@ def _exponent(part: Expression, x: Expression, is_exponential: bool) -> tuple[Ex
 
 def _in_theta(form: LinearForm, x: Expression) -> LinearForm:
     """The coefficients of the powers of θ."""
-    theta = QQ["theta"].gen()
     found: LinearForm = {}
     for (j, order), c in ((key, c) for key, c in form.items() if key):
-        for k, weight in reduce(operator.mul, (theta - i for i in range(order)), theta**0).dict().items():
+        for k, weight in ((k, weight) for k, weight in enumerate(falling_factorial(order)) if weight):
             found[j, k] = found.get((j, k), 0) + weight * c / x**order
     return found
 

@@ -13,7 +13,7 @@ from ...expressions.meanings import Meanings
 from ...local.log_series import LogSeries
 from ...sage_types import Expression, RationalNumber
 from ..problem import Problem, Request
-from ..solving import Solved, solve
+from ..solving import Solved, expansion_of, solve
 from ..specialising import free_constants
 from ..superposition import Superposition
 from .judging import Judge
@@ -119,21 +119,16 @@ class LocalEnd:
     def _heads(self) -> Iterator[tuple[Superposition, int, Expression, int]]:
         """The solutions with a constant: their class, their place in it, their exponent and their power of log."""
         for part in self.parts:
-            for i, (shift, value) in enumerate(part.solutions[: len(part.solutions) - part.has_particular]):
-                log = max(k for k, own in enumerate(value.parts) if own[0][0])
-                yield part, i, self.meanings.alone((part.exponent + shift) / part.ramification), log
+            for i in range(len(part.solutions) - part.has_particular):
+                yield part, i, *part.head(i, self.meanings)
 
     def _beginning(self, f: Expression) -> tuple[dict[RationalNumber, Expression], Expression, int]:
-        own = replace(
-            self.problem, forms=[{(0, 0): SR.one(), None: -f}], names=self.problem.names | set(map(str, f.variables()))
-        )
-        solved = solve(own, Request(1, True, {}))
+        own = replace(self.problem, names=self.problem.names | set(map(str, f.variables())))
+        solved = expansion_of(f, own)
         if len(solved.parts) != 1:
             raise ValueError(f"the behaviour {f} at {own.point} must be one term, such as a power times an exponential")
         (part,), meanings = solved.parts, solved.constants.meanings
-        shift, value = part.solutions[0]
-        log = max(k for k, series in enumerate(value.parts) if series[0][0])
-        return _exponential(part, meanings), meanings.alone((part.exponent + shift) / part.ramification), log
+        return _exponential(part, meanings), *part.head(0, meanings)
 
     def _is_lesser(
         self, forced: Superposition, part: Superposition, exponent: Expression, log: int, judge: Judge

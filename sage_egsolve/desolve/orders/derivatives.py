@@ -1,7 +1,6 @@
 """Derivatives by a parameter. Sage lacks some, has some on another branch, and others divide by 0."""
 
-import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from sage.functions.exp_integral import exp_integral_e
 from sage.functions.hypergeometric import hypergeometric
@@ -12,6 +11,7 @@ from sage.symbolic.operators import mul_vararg
 from sage.symbolic.ring import SR
 
 from ...analytic.translation import QUOTIENTS, name_of, require_last_argument, rewritten
+from ...expressions.calls import calls_with, is_root
 from ...expressions.floats import rebuilt
 from ...expressions.linear_forms import operands_of
 from ...orders.laurent import at_zero, off_the_pole
@@ -29,22 +29,6 @@ _NEAR_ZERO: dict[str, Callable[[Expression], Expression]] = {
     "sinh_integral": lambda z: z * hypergeometric([_HALF], [3 * _HALF] * 2, z**2 / 4),
     "dilog": lambda z: z * hypergeometric([1, 1, 1], [2, 2], z),
 }
-
-
-def is_root(expression: Expression) -> bool:
-    """A power with a cut."""
-    return expression.operator() is operator.pow and not expression.operands()[1].is_integer()
-
-
-def calls_with(expression: Expression, symbol: Expression) -> Iterator[tuple[Expression, Expression]]:
-    """The functions and roots whose arguments have the symbol, each with that argument."""
-    if expression.has(symbol) and (operands := expression.operands()):
-        if isinstance(expression.operator(), Function):
-            yield expression, operands[-1]
-        elif is_root(expression) and operands[0].has(symbol):
-            yield expression, operands[0]
-        for operand in operands:
-            yield from calls_with(operand, symbol)
 
 
 def slope(function: Expression, symbol: Expression) -> Expression:

@@ -29,7 +29,7 @@ from ..problem import Problem
 from ..solving import Solved
 from ..specialising import free_constants, parameter_names
 from .derivatives import prepared
-from .moving import require_off_the_cuts, require_still
+from .moving import require_analytic_constants, require_off_the_cuts, require_still
 from .terms import order_in, taken_at_zero, terms_in
 
 _FIRST_BITS = 64
@@ -126,8 +126,7 @@ class _Expansion:
             {key: prepared(c, parameter) for key, c in form.items() if not c.is_trivial_zero()}
             for form in problem.forms
         ]
-        for coefficient in (c for form in self._forms for c in form.values()):
-            require_off_the_cuts(coefficient, problem, parameter)
+        require_analytic_constants(self._forms, problem.variable, parameter)
         self._orders = [{key: order_in(c, parameter) for key, c in form.items()} for form in self._forms]
         self._shifts = self._column_shifts()
         self._lowest = [min(n + self._shifts[key[0]] for key, n in own.items() if key) for own in self._orders]
@@ -172,8 +171,7 @@ class _Expansion:
     def coefficients(self, request: Evaluation, stop: int) -> list[list[dict[int, Ball]]]:
         """At each point, for each unknown, by order."""
         require_still(self._problem, self._parameter, request)
-        for coefficient in (c for form in self._forms for c in form.values()):
-            require_off_the_cuts(coefficient, self._problem, self._parameter, request)
+        require_off_the_cuts(self._forms, self._problem, self._parameter, request)
         sides = (own[None] - lowest for own, lowest in zip(self._orders, self._lowest) if None in own)
         size, first = len(self._forms), min([0, stop - min(self._shifts) - 1, *sides])
         given = [
