@@ -37,8 +37,8 @@ def _values(expression: Expression) -> dict[Expression, RationalNumber]:
 
 
 def _by_arb(expression: Expression, numbers: dict[Expression, FloatingNumber], bits: int) -> FloatingNumber | None:
-    """Sage takes many seconds for a Bessel function of the second kind and of integer order, and lacks some values of ψ."""
-    if not any(name in str(expression) for name in ("bessel_K", "bessel_Y", "hankel", "psi(")):
+    """Sage takes many seconds for a Bessel function of the second kind and of integer order."""
+    if not any(name in str(expression) for name in ("bessel_K", "bessel_Y", "hankel")):
         return None
     try:
         value = expression_ball(expression, bits, {str(symbol): number for symbol, number in numbers.items()})
